@@ -1,0 +1,61 @@
+"""Which method runs at each stage, and the record of it that a result keeps."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from analysis.baseline import BASELINE_METHODS
+from analysis.beats import DETECTORS
+from analysis.models import Model
+from analysis.recording import Recording
+from analysis.respiration import EDR_METHODS, RATE_METHODS, Respiration
+from analysis.version import __version__
+
+#: Keyed by the argument of ``analyze`` that takes the table's names.
+METHOD_TABLES = {
+    "baseline": BASELINE_METHODS,
+    "detector": DETECTORS,
+    "edr": EDR_METHODS,
+    "breathing_rate": RATE_METHODS,
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    baseline: str = "default"
+    detector: str = "default"
+    edr: str = "fused"
+    breathing_rate: str = "default"
+
+    @classmethod
+    def choose(cls, model: Model, **asked: str | None) -> "Settings":
+        """What was asked for, else what the model was trained with, else the default."""
+        chosen = model.card.chain | {stage: name for stage, name in asked.items() if name}
+        for stage, name in chosen.items():
+            METHOD_TABLES[stage].check(name)
+        return cls(**chosen)
+
+
+def describe_provenance(
+    recording: Recording, model: Model, settings: Settings, respiration: Respiration
+) -> dict[str, Any]:
+    start = recording.header.start
+    return {
+        "version": __version__,
+        "input": {
+            "sha256": recording.sha256,
+            "format": recording.header.format,
+            "channel": recording.channel,
+            "fs": float(recording.fs),
+            "has_ecg": recording.ecg is not None,
+            "start": start.isoformat() if start else None,
+        },
+        "settings": asdict(settings) | {"edr": respiration.method},
+        "model": {
+            "name": model.card.name,
+            "title": model.card.title,
+            "method": model.card.method,
+            "sha256": model.sha256,
+            "summary": list(model.card.summary),
+        },
+        "calibration": model.card.calibration,
+    }
