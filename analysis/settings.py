@@ -38,16 +38,17 @@ class Settings:
 def describe_provenance(
     recording: Recording, model: Model, settings: Settings, respiration: Respiration
 ) -> dict[str, Any]:
-    start = recording.header.start
+    header = recording.header
     return {
         "version": __version__,
         "input": {
             "sha256": recording.sha256,
-            "format": recording.header.format,
+            "format": header.format,
             "channel": recording.channel,
             "fs": float(recording.fs),
             "has_ecg": recording.ecg is not None,
-            "start": start.isoformat() if start else None,
+            "start_date": header.start_date.isoformat() if header.start_date else None,
+            "start_time": header.start_time.isoformat() if header.start_time else None,
         },
         "settings": asdict(settings) | {"edr": respiration.method},
         "model": {

@@ -1,0 +1,46 @@
+from typing import Any, ClassVar
+
+from django.contrib.auth.models import AbstractUser
+from django.contrib.auth.models import UserManager as DjangoUserManager
+from django.db import models
+
+
+class Role(models.TextChoices):
+    TECHNICIAN = "technician"
+    PHYSICIAN = "physician"
+    ADMINISTRATOR = "administrator"
+
+
+class UserManager(DjangoUserManager["User"]):
+    def create_superuser(self, *args: Any, **fields: Any) -> "User":
+        """Makes ``createsuperuser`` give an administrator."""
+        fields.setdefault("role", Role.ADMINISTRATOR)
+        return super().create_superuser(*args, **fields)
+
+
+class User(AbstractUser):
+    role = models.CharField(max_length=20, choices=Role, default=Role.TECHNICIAN)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    @property
+    def display_name(self) -> str:
+        return self.get_full_name() or self.username
+
+
+class Clinic(models.Model):
+    """The one clinic that an installation serves."""
+
+    class Paper(models.TextChoices):
+        A4 = "a4", "A4"
+        LETTER = "us-letter", "Letter"
+
+    name = models.CharField(max_length=120, blank=True)
+    paper = models.CharField("paper size", max_length=20, choices=Paper, default=Paper.A4)
+
+    def __str__(self) -> str:
+        return "Clinic settings"
+
+    @classmethod
+    def current(cls) -> "Clinic":
+        return cls.objects.first() or cls(pk=1)

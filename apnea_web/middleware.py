@@ -1,0 +1,30 @@
+"""What every response needs, whichever view made it."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+
+from apnea_web.storage import FULL_DISK_MESSAGE, is_full_disk
+
+INSUFFICIENT_STORAGE = 507
+
+
+class PrivateResponseMiddleware(MiddlewareMixin):
+    """Keeps patients' pages out of the caches of browsers and proxies."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        add_never_cache_headers(response)
+        return response
+
+
+class FullDiskMiddleware(MiddlewareMixin):
+    """Names a full disk as the cause, instead of a server error."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not is_full_disk(error):
+            return None
+        if "text/html" in request.headers.get("Accept", ""):
+            page = render_to_string("507.html", {"message": FULL_DISK_MESSAGE})
+            return HttpResponse(page, status=INSUFFICIENT_STORAGE)
+        return JsonResponse({"detail": FULL_DISK_MESSAGE}, status=INSUFFICIENT_STORAGE)

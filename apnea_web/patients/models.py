@@ -1,0 +1,36 @@
+import uuid
+from datetime import date
+
+from django.db import models
+
+
+class Patient(models.Model):
+    class Sex(models.TextChoices):
+        FEMALE = "female"
+        MALE = "male"
+        OTHER = "other"
+        UNKNOWN = "unknown"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    record_number = models.CharField(max_length=64, unique=True)
+    family_name = models.CharField(max_length=120)
+    given_name = models.CharField(max_length=120, blank=True)
+    birth_date = models.DateField()
+    sex = models.CharField(max_length=10, choices=Sex, default=Sex.UNKNOWN)
+    #: Keys of ``analysis.scoring.CONDITIONS``. Age follows from the birth date instead.
+    conditions = models.JSONField(default=list, blank=True)
+    #: The stand-in that holds the example night.
+    is_simulated = models.BooleanField(default=False, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        # Not the name: this can end up in a log.
+        return f"Patient {self.pk}"
+
+    @property
+    def display_name(self) -> str:
+        return ", ".join(part for part in (self.family_name, self.given_name) if part)
+
+    def age_on(self, day: date) -> int:
+        born = self.birth_date
+        return day.year - born.year - ((day.month, day.day) < (born.month, born.day))

@@ -1,0 +1,30 @@
+from django.conf import settings
+from django.db import models
+
+from apnea_web.studies.models import Decision, Study
+
+
+class Report(models.Model):
+    """A signed report. It never changes; an amendment is a further row."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="reports")
+    #: 1 for the first report, 2 for its first amendment, and so on.
+    version = models.PositiveSmallIntegerField()
+    amendment_reason = models.TextField(blank=True)
+    interpretation = models.TextField()
+    conclusion = models.CharField(max_length=20, choices=Decision)
+    signed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    signed_at = models.DateTimeField()
+    #: The reviewed ``Result.to_dict()`` that was signed. Large: defer it in lists.
+    result = models.JSONField()
+    pdf_storage_name = models.CharField(max_length=255)
+    pdf_sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["version"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "version"], name="one_report_a_version")
+        ]
+
+    def __str__(self) -> str:
+        return f"Report {self.pk}"

@@ -1,0 +1,227 @@
+"""Settings come from ``APNEA_*`` environment variables; docs/administration.md lists them."""
+
+from datetime import timedelta
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import environ
+from csp.constants import NONE, SELF, UNSAFE_INLINE
+from tzlocal import get_localzone_name
+
+from analysis.folders import data_folder
+from apnea_web.data_folder import make_private_folder, read_or_create_secret
+
+env = environ.Env()
+
+DATA_DIR = make_private_folder(data_folder())
+# Not the system's temporary folder: that is often small, or in memory, and is shared.
+SCRATCH_DIR = make_private_folder(DATA_DIR / "scratch")
+
+# A wheel holds the templates and static files inside the package; a checkout, beside it.
+_package = Path(__file__).resolve().parent
+ASSET_DIR = _package if (_package / "templates").is_dir() else _package.parent
+
+DEBUG = False
+SECRET_KEY = env.str("APNEA_SECRET_KEY", "") or read_or_create_secret(DATA_DIR / "secret-key")
+_public_hosts = env.list("APNEA_ALLOWED_HOSTS", default=[])
+ALLOWED_HOSTS = [*_public_hosts, "localhost", "127.0.0.1", "[::1]"]
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "auditlog",
+    "axes",
+    "csp",
+    "django_htmx",
+    "apnea_web.accounts",
+    "apnea_web.patients",
+    "apnea_web.studies",
+    "apnea_web.uploads",
+    "apnea_web.worklist",
+    "apnea_web.review",
+    "apnea_web.reports",
+    "apnea_web.api",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "apnea_web.middleware.PrivateResponseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "apnea_web.accounts.middleware.SignInMiddleware",
+    "apnea_web.middleware.FullDiskMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "apnea_web.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSET_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "apnea_web.accounts.context.site",
+            ]
+        },
+    }
+]
+FORM_RENDERER = "apnea_web.forms.FormRenderer"
+
+LANGUAGE_CODE = "en"
+USE_I18N = False
+TIME_ZONE = env.str("APNEA_TIME_ZONE", "") or get_localzone_name() or "UTC"
+
+# Database
+
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+if _database_url := env.str("APNEA_DATABASE_URL", ""):
+    DATABASES = {"default": env.db_url_config(_database_url)}
+else:
+    DATABASES = {
+        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "apnea.sqlite3"}
+    }
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # With the defaults, concurrent writers fail at once instead of waiting their turn.
+    # secure_delete overwrites the rows of an erased patient.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON;",
+    }
+else:
+    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+# Files
+
+_storage: dict[str, Any]
+if _bucket := env.str("APNEA_S3_BUCKET", ""):
+    _storage = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": env.str("APNEA_S3_ENDPOINT_URL", "") or None,
+            "region_name": env.str("APNEA_S3_REGION", "") or None,
+            # Required, so that boto3 never asks a metadata service for credentials.
+            "access_key": env.str("APNEA_S3_ACCESS_KEY"),
+            "secret_key": env.str("APNEA_S3_SECRET_KEY"),
+            "max_memory_size": 16 * 2**20,
+        },
+    }
+else:
+    _storage = {"BACKEND": "apnea_web.storage.DurableStorage"}
+STORAGES = {
+    "default": _storage,
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+MEDIA_ROOT = DATA_DIR / "files"
+FILE_UPLOAD_TEMP_DIR = SCRATCH_DIR
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [
+    ASSET_DIR / "static",
+    ("plotly", Path(str(getattr(find_spec("plotly"), "origin", ""))).parent / "package_data"),
+]
+# Served from where they are installed, so there is no collectstatic step.
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0
+
+# Jobs
+
+# `apnea-web serve` sets this for its processes. Without a broker, jobs wait in the database.
+BROKER_URL = env.str("APNEA_BROKER_URL", "") or "memory://"
+JOB_LEASE_S = env.float("APNEA_JOB_LEASE_SECONDS", 45)
+JOB_TIME_LIMIT_S = env.int("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
+JOB_ATTEMPTS = env.int("APNEA_JOB_ATTEMPTS", 4)
+
+# Sign-in
+
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+_validators = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
+    {"NAME": f"{_validators}.UserAttributeSimilarityValidator"},
+    {"NAME": f"{_validators}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_validators}.CommonPasswordValidator"},
+    {"NAME": f"{_validators}.NumericPasswordValidator"},
+]
+LOGIN_URL = "accounts:sign-in"
+LOGIN_REDIRECT_URL = "worklist:home"
+LOGOUT_REDIRECT_URL = LOGIN_URL
+IDLE_TIMEOUT_S = 60 * env.int("APNEA_IDLE_MINUTES", 30)
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+# The default keeps messages, which can name a patient, in a cookie.
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+AXES_FAILURE_LIMIT = env.int("APNEA_SIGN_IN_ATTEMPTS", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=env.int("APNEA_LOCKOUT_MINUTES", 15))
+# By account: a clinic, or a proxy, puts all of its users behind one address.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_RESET_ON_SUCCESS = True
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
+
+# Browser security
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        # Plotly writes inline styles and makes its images in the page.
+        "style-src": [SELF, UNSAFE_INLINE],
+        "img-src": [SELF, "data:", "blob:"],
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+if env.bool("APNEA_HTTPS", False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    SECURE_HSTS_PRELOAD = True
+    SESSION_COOKIE_SECURE = True
+    CSRF_COOKIE_SECURE = True
+    CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _public_hosts]
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "private": {
+            "()": "apnea_web.logs.PrivateFormatter",
+            "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "private"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "apnea_web": {"level": "INFO"},
+        "django": {"handlers": [], "level": "ERROR"},
+        # Its warnings quote what was typed as a user name.
+        "axes": {"level": "ERROR"},
+    },
+}

@@ -1,0 +1,76 @@
+"""Stored files: their names, and what keeps them whole."""
+
+import errno
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
+from django.db import OperationalError
+
+FULL_DISK_MESSAGE = (
+    "The server's disk is full. Ask your administrator to free some space, then try again."
+)
+
+
+class DurableStorage(FileSystemStorage):
+    """A saved file is on the disk before a row can point to it; a failed one leaves nothing."""
+
+    def _save(self, name: str, content: File) -> str:
+        try:
+            name = super()._save(name, content)  # type: ignore[misc]
+        except OSError:
+            with suppress(OSError):
+                self.delete(name)
+            raise
+        path = Path(self.path(name))
+        for entry in (path, path.parent):
+            descriptor = os.open(entry, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        return name
+
+
+def is_full_disk(error: BaseException) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return isinstance(error, OperationalError) and any(
+        words in str(error) for words in ("disk is full", "No space left")
+    )
+
+
+def checksum(content: File) -> str:
+    digest = hashlib.sha256()
+    for chunk in content.chunks(2**20):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _list_folder(prefix: str) -> tuple[list[str], list[str]]:
+    try:
+        folders, files = default_storage.listdir(prefix)
+    except FileNotFoundError:
+        return [], []
+    base = f"{prefix}/" if prefix else ""
+    return [base + name for name in folders], [base + name for name in files]
+
+
+def walk(prefix: str = "") -> Iterator[str]:
+    """The name of every stored file below ``prefix``."""
+    folders, files = _list_folder(prefix)
+    yield from files
+    for folder in folders:
+        yield from walk(folder)
+
+
+def delete_tree(prefix: str) -> None:
+    folders, files = _list_folder(prefix)
+    for folder in folders:
+        delete_tree(folder)
+    for name in [*files, prefix]:
+        default_storage.delete(name)

@@ -1,0 +1,68 @@
+"""A stretch of a night's signals, for the viewer and the PDF. Needs no database."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import FloatArray
+from analysis.recording import Channel, Signal
+from analysis.scoring import Traces
+
+#: Beats are kept this far outside an excerpt, so that its RR intervals reach both edges.
+BEAT_MARGIN_S = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Even samples, the first of which is sample ``first_index`` of the recording."""
+
+    samples: FloatArray
+    fs: float
+    first_index: int = 0
+
+    @property
+    def start_s(self) -> float:
+        return self.first_index / self.fs
+
+    @property
+    def times_s(self) -> FloatArray:
+        return (self.first_index + np.arange(len(self.samples))) / self.fs
+
+    def cut(self, start_s: float, stop_s: float) -> "Series":
+        first = max(math.ceil(start_s * self.fs), self.first_index)
+        stop = max(math.ceil(stop_s * self.fs), first)
+        samples = self.samples[first - self.first_index : stop - self.first_index]
+        return Series(samples, self.fs, first)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Excerpt:
+    #: Clean ECG in millivolts; None for a list of beats.
+    ecg: Series | None
+    #: Seconds from the recording's start.
+    beats_s: FloatArray
+    edr: Series
+    #: Recorded airflow, effort and SpO2.
+    companions: dict[Channel, Series]
+
+    @classmethod
+    def of_night(cls, traces: Traces, companions: Sequence[Signal] = ()) -> "Excerpt":
+        return cls(
+            ecg=None if traces.ecg is None else Series(traces.ecg, traces.fs),
+            beats_s=traces.beats_s,
+            edr=Series(traces.respiration.signal, traces.respiration.fs),
+            companions={c.channel: Series(c.samples, c.channel.fs) for c in companions},
+        )
+
+    def cut(self, start_s: float, stop_s: float) -> "Excerpt":
+        first, stop = np.searchsorted(
+            self.beats_s, [start_s - BEAT_MARGIN_S, stop_s + BEAT_MARGIN_S]
+        )
+        return Excerpt(
+            ecg=self.ecg.cut(start_s, stop_s) if self.ecg else None,
+            beats_s=self.beats_s[first:stop],
+            edr=self.edr.cut(start_s, stop_s),
+            companions={c: series.cut(start_s, stop_s) for c, series in self.companions.items()},
+        )

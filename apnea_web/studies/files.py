@@ -1,0 +1,88 @@
+"""A study's uploaded files, into storage and out again."""
+
+import hashlib
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from analysis.recording.limits import Limits
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.template.defaultfilters import filesizeformat
+
+from apnea_web.errors import Refused
+from apnea_web.storage import checksum
+from apnea_web.studies.models import Study, StudyFile
+
+_LONGEST_NAME_BYTES = 200
+
+
+def plain_name(name: str) -> str:
+    """A user's file name as one harmless entry of a folder. The ending is kept."""
+    last = re.split(r"[/\\]", name)[-1]
+    printable = "".join(letter for letter in last if letter.isprintable())
+    short = printable.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
+    return short if short.strip(". ") else "recording"
+
+
+def check_upload(names: Sequence[str], total_bytes: int) -> None:
+    """Refuses files that cannot be one study, before anything is stored."""
+    if not names:
+        raise Refused("No file was sent. Choose the recording's files.")
+    plain = [plain_name(name) for name in names]
+    if len(set(plain)) < len(plain):
+        raise Refused("Two of the files have the same name. Upload one recording at a time.")
+    limit_bytes = Limits.from_environment().upload_bytes
+    if total_bytes > limit_bytes:
+        raise Refused(
+            f"The upload is {filesizeformat(total_bytes)}, over the limit of "
+            f"{filesizeformat(limit_bytes)}. Export only the ECG, or ask your administrator "
+            "to raise the limit."
+        )
+
+
+def combined_checksum(file_checksums: Iterable[str]) -> str:
+    return hashlib.sha256(" ".join(sorted(file_checksums)).encode()).hexdigest()
+
+
+def store_files(study: Study, files: Sequence[File]) -> list[StudyFile]:
+    """Saves the contents under names of the server's making, and returns the unsaved rows."""
+    rows = []
+    for index, content in enumerate(files):
+        row = StudyFile(study=study, name=plain_name(content.name or ""), size_bytes=content.size)
+        row.sha256 = checksum(content)
+        content.seek(0)
+        row.storage_name = default_storage.save(f"{study.storage_prefix}/upload/{index}", content)
+        rows.append(row)
+    return rows
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=settings.SCRATCH_DIR) as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def local_folder(study: Study) -> Iterator[Path]:
+    """The study's files under their own names, alone in a folder, for the readers."""
+    with scratch_folder() as folder:
+        for row in study.files.all():
+            target = folder / row.name
+            try:
+                os.link(default_storage.path(row.storage_name), target)
+            except (NotImplementedError, OSError):
+                with default_storage.open(row.storage_name) as source, target.open("wb") as copy:
+                    shutil.copyfileobj(source, copy, 2**20)
+            with target.open("rb") as copy:
+                if checksum(File(copy)) != row.sha256:
+                    raise Refused(
+                        "The stored recording no longer matches its checksum. Ask your "
+                        "administrator to restore it from a backup, or upload it again."
+                    )
+        yield folder

@@ -1,0 +1,99 @@
+"""The life of an analysis as a job. The database is the truth; the broker only wakes workers.
+
+A worker claims a queued row and renews a lease on it. Each claim has its own attempt number, and
+every later write is conditional on it, so a worker that was given up on can change nothing.
+"""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from kombu.exceptions import OperationalError as BrokerError
+
+from apnea_web.celery import app
+from apnea_web.studies.models import Analysis, Stage, Status
+
+logger = logging.getLogger(__name__)
+
+TASK_NAME = "analyse"
+CRASHED_MESSAGE = (
+    "The analysis was interrupted each time that it was started. The server may be short of "
+    "memory for this recording. Try again, and tell your administrator if it fails again."
+)
+
+
+def announce(analysis_id: int) -> None:
+    """Wakes a worker. If the broker is away, ``recover`` does it later."""
+    try:
+        app.send_task(TASK_NAME, args=[analysis_id], retry=False)
+    except BrokerError:
+        logger.warning("The broker is unreachable; analysis %s waits.", analysis_id)
+
+
+def claim(analysis_id: int) -> Analysis | None:
+    """The job, now running, or None if it is not there for the taking."""
+    queued = Analysis.objects.filter(pk=analysis_id, status=Status.QUEUED)
+    analysis = queued.select_related("study").first()
+    if analysis is None or not queued.filter(attempt=analysis.attempt).update(
+        status=Status.RUNNING,
+        stage=Stage.READING,
+        attempt=F("attempt") + 1,
+        heartbeat_at=timezone.now(),
+    ):
+        return None
+    analysis.attempt += 1
+    return analysis
+
+
+def held(analysis: Analysis) -> QuerySet[Analysis]:
+    """The job's row while this claim on it stands, else nothing."""
+    return Analysis.objects.filter(pk=analysis.pk, status=Status.RUNNING, attempt=analysis.attempt)
+
+
+def fail(rows: QuerySet[Analysis], message: str) -> None:
+    rows.update(status=Status.FAILED, stage="", error=message, finished_at=timezone.now())
+
+
+@contextmanager
+def lease_renewed(analysis: Analysis) -> Iterator[None]:
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(settings.JOB_LEASE_S / 5):
+            try:
+                held(analysis).update(heartbeat_at=timezone.now())
+            except DatabaseError:
+                logger.warning("Could not renew the lease on analysis %s.", analysis.pk)
+            finally:
+                connection.close()
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
+
+
+def recover(*, lease_s: float | None = None) -> None:
+    """Queues again what a dead worker held, and repeats wake-ups that the broker may have lost."""
+    now = timezone.now()
+    lease = timedelta(seconds=settings.JOB_LEASE_S if lease_s is None else lease_s)
+    silent = Analysis.objects.filter(heartbeat_at__lte=now - lease)
+
+    abandoned = silent.filter(status=Status.RUNNING)
+    fail(abandoned.filter(attempt__gte=settings.JOB_ATTEMPTS), CRASHED_MESSAGE)
+    abandoned.update(status=Status.QUEUED, stage="")
+
+    waiting = silent.filter(status=Status.QUEUED)
+    for analysis_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
+        if waiting.filter(pk=analysis_id).update(heartbeat_at=now):
+            announce(analysis_id)

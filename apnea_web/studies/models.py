@@ -1,0 +1,166 @@
+import uuid
+from datetime import date
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from apnea_web.patients.models import Patient
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class Stage(models.TextChoices):
+    """In the order in which an analysis passes them."""
+
+    READING = "reading", "Reading the recording"
+    CLEANING = "cleaning", "Removing hum and wander"
+    BEATS = "beats", "Finding the beats"
+    RESPIRATION = "respiration", "Deriving respiration"
+    LABELLING = "labelling", "Labelling each minute"
+    SCORING = "scoring", "Scoring the night"
+    SAVING = "saving", "Saving the result"
+
+
+class Decision(models.TextChoices):
+    APNEA = "apnea"
+    NORMAL = "normal"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Study(models.Model):
+    """One uploaded night."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="studies")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+    #: Of the files' contents, whatever their names and order; see ``files.combined_checksum``.
+    sha256 = models.CharField(max_length=64, db_index=True)
+    is_simulated = models.BooleanField(default=False)
+
+    #: What the file says of itself, once a worker has read it; see ``header.py``.
+    header = models.JSONField(default=dict)
+    recorded_on = models.DateField(null=True)
+
+    #: The newest job, whose status is the study's.
+    latest_analysis = models.ForeignKey("Analysis", models.SET_NULL, null=True, related_name="+")
+    #: The newest job that succeeded, so that a failed re-analysis hides nothing.
+    current_analysis = models.ForeignKey("Analysis", models.SET_NULL, null=True, related_name="+")
+
+    # The reviewed result in brief, for lists; kept by ``outcome.refresh_outcome``.
+    decision = models.CharField(max_length=20, choices=Decision, blank=True)
+    ahi = models.FloatField(null=True)
+    ahi_low = models.FloatField(null=True)
+    ahi_high = models.FloatField(null=True)
+    #: Grows with every change to the result, so that nobody signs what they have not seen.
+    revision = models.PositiveIntegerField(default=0)
+
+    #: Set while a signed report stands, and the study is frozen. An amendment clears it.
+    signed_report = models.ForeignKey(
+        "reports.Report", models.SET_NULL, null=True, related_name="+"
+    )
+    #: Why a signed study was reopened, until it is signed again.
+    amendment_reason = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name_plural = "studies"
+
+    def __str__(self) -> str:
+        return f"Study {self.pk}"
+
+    @property
+    def storage_prefix(self) -> str:
+        """Every stored file of the study lies below this."""
+        return f"studies/{self.pk}"
+
+    @property
+    def status(self) -> str:
+        return self.latest_analysis.status if self.latest_analysis else Status.QUEUED
+
+    @property
+    def is_signed(self) -> bool:
+        return self.signed_report_id is not None
+
+    @property
+    def night_date(self) -> date:
+        """The recording's date, or the upload's where the file has none."""
+        return self.recorded_on or timezone.localdate(self.created_at)
+
+
+class StudyFile(models.Model):
+    """An uploaded file, kept byte for byte."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="files")
+    #: As uploaded, without folders. It can name the patient.
+    name = models.CharField(max_length=255)
+    storage_name = models.CharField(max_length=255)
+    size_bytes = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"File {self.pk}"
+
+
+class Analysis(models.Model):
+    """One run of the chain on a study: the job, then its automatic result."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="analyses")
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    #: ``channel``, ``model`` and the keys of ``analysis.settings.METHOD_TABLES``, where chosen.
+    options = models.JSONField(default=dict)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    stage = models.CharField(max_length=20, choices=Stage, blank=True)
+    #: Counts claims, and so names the one worker that may still write to this row.
+    attempt = models.PositiveSmallIntegerField(default=0)
+    #: While queued, when the broker was last told; while running, the last sign of life.
+    heartbeat_at = models.DateTimeField(default=timezone.now)
+    created_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+
+    error = models.TextField(blank=True)
+    #: ``Result.to_dict()``. Large: defer it in lists.
+    result = models.JSONField(null=True)
+    #: Where the signals for the viewer are stored; see ``signal_store.py``.
+    signals_prefix = models.CharField(max_length=255, blank=True)
+
+    class Meta:
+        verbose_name_plural = "analyses"
+
+    def __str__(self) -> str:
+        return f"Analysis {self.pk}"
+
+
+class Edit(models.Model):
+    """A reviewer's correction. Rows are only added, and apply in order; undoing marks a row."""
+
+    class Kind(models.TextChoices):
+        APNEA = "apnea", "Relabelled as apnea"
+        NORMAL = "normal", "Relabelled as normal"
+        EXCLUDED = "excluded", "Excluded"
+        LIGHTS_OFF = "lights-off", "Lights off"
+        LIGHTS_ON = "lights-on", "Lights on"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="edits")
+    kind = models.CharField(max_length=20, choices=Kind)
+    #: Counted from 0 at the recording's start, both included. Equal for the lights.
+    first_minute = models.PositiveIntegerField()
+    last_minute = models.PositiveIntegerField()
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    undone_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Edit {self.pk}"

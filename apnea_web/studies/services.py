@@ -1,0 +1,84 @@
+"""Taking in a night, and asking for its analysis."""
+
+from collections.abc import Mapping, Sequence
+from uuid import UUID
+
+from django.core.files import File
+from django.db import transaction
+
+from analysis.method_table import MethodError
+from analysis.models import available_models
+from analysis.settings import METHOD_TABLES
+from apnea_web.accounts import audit
+from apnea_web.accounts.models import User
+from apnea_web.errors import Refused
+from apnea_web.patients.models import Patient
+from apnea_web.storage import delete_tree
+from apnea_web.studies.files import check_upload, combined_checksum, store_files
+from apnea_web.studies.jobs import announce
+from apnea_web.studies.models import Analysis, Status, Study, StudyFile
+from apnea_web.studies.outcome import lock_for_change
+
+
+def create_study(
+    *,
+    patient: Patient,
+    files: Sequence[File],
+    actor: User,
+    options: Mapping[str, str | None] | None = None,
+    is_simulated: bool = False,
+) -> Study:
+    """Stores the files and queues the analysis. Either all of it is kept, or none."""
+    check_upload([file.name or "" for file in files], sum(file.size for file in files))
+    chosen = check_options(options or {})
+    study = Study(patient=patient, created_by=actor, is_simulated=is_simulated)
+    try:
+        rows = store_files(study, files)
+        study.sha256 = combined_checksum(row.sha256 for row in rows)
+        with transaction.atomic():
+            study.save()
+            StudyFile.objects.bulk_create(rows)
+            audit.record(actor, audit.Action.CREATED, study, "Uploaded")
+            _queue(study, actor, chosen)
+    except Exception:
+        delete_tree(study.storage_prefix)
+        raise
+    return study
+
+
+@transaction.atomic
+def analyse_again(
+    *, study_id: UUID, actor: User, options: Mapping[str, str | None] | None = None
+) -> Analysis:
+    """Adds an analysis. Without ``options`` it is a retry, with those of the last one."""
+    study = lock_for_change(study_id)
+    if study.status in (Status.QUEUED, Status.RUNNING):
+        raise Refused("This study is being analysed. Wait for that to finish.")
+    if options is None:
+        options = study.latest_analysis.options if study.latest_analysis else {}
+    audit.record(actor, audit.Action.CHANGED, study, "Analysed again")
+    return _queue(study, actor, check_options(options))
+
+
+def check_options(options: Mapping[str, str | None]) -> dict[str, str]:
+    """The options that were really chosen. A model is taken by name only, never by path."""
+    chosen = {key: value for key, value in options.items() if value}
+    for key, value in chosen.items():
+        if key == "model":
+            names = [card.name for card in available_models()]
+            if value not in names:
+                raise Refused(f"There is no model {value!r}. Choose one of: {', '.join(names)}.")
+        elif key != "channel":
+            try:
+                METHOD_TABLES[key].check(value)
+            except MethodError as error:
+                raise Refused(str(error)) from error
+    return chosen
+
+
+def _queue(study: Study, actor: User, options: dict[str, str]) -> Analysis:
+    analysis = Analysis.objects.create(study=study, requested_by=actor, options=options)
+    study.latest_analysis = analysis
+    study.save(update_fields=["latest_analysis"])
+    transaction.on_commit(lambda: announce(analysis.pk), robust=True)
+    return analysis

@@ -1,0 +1,105 @@
+"""A night's signals, stored so that any minute is read without the rest.
+
+Below an analysis's prefix lie ``index.json`` (format, rates, channels), ``0.npz``, ``1.npz``, ...
+(one block of time each, as separate files because S3 storage fetches a file whole), and
+``night.npz`` (what the overview needs).
+"""
+
+import io
+import json
+import math
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from analysis.respiration.coupling import Coupling
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+from analysis.arrays import FloatArray
+from analysis.recording import Channel
+from apnea_web.studies.excerpt import Excerpt, Series
+
+FORMAT = 1
+BLOCK_S = 900
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    edr: Series
+    coupling: Coupling
+
+
+def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: float) -> None:
+    block_count = max(1, math.ceil(duration_s / BLOCK_S))
+    for number in range(block_count):
+        block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
+        series = {"edr": block.edr} | ({"ecg": block.ecg} if block.ecg else {})
+        series |= {f"companion{i}": each for i, each in enumerate(block.companions.values())}
+        arrays = {name: each.samples.astype(np.float32) for name, each in series.items()}
+        _write_arrays(f"{prefix}/{number}.npz", arrays | {"beats_s": block.beats_s})
+    _write_arrays(
+        f"{prefix}/night.npz",
+        {
+            "edr": night.edr.samples.astype(np.float32),
+            "coupling_times_s": coupling.times_s,
+            "coupling_frequencies_hz": coupling.frequencies_hz,
+            "coupling_power": coupling.power.astype(np.float32),
+        },
+    )
+    index = {
+        "format": FORMAT,
+        "block_s": BLOCK_S,
+        "block_count": block_count,
+        "ecg_fs": float(night.ecg.fs) if night.ecg else None,
+        "edr_fs": float(night.edr.fs),
+        "companions": [asdict(channel) for channel in night.companions],
+    }
+    default_storage.save(f"{prefix}/index.json", ContentFile(json.dumps(index).encode()))
+
+
+def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
+    index = _read_index(prefix)
+    block_s, last_block = index["block_s"], index["block_count"] - 1
+    first = min(max(int(start_s // block_s), 0), last_block)
+    last = min(max(math.ceil(stop_s / block_s) - 1, first), last_block)
+    blocks = [_read_arrays(f"{prefix}/{number}.npz") for number in range(first, last + 1)]
+
+    def join(name: str, fs: float) -> Series:
+        samples = np.concatenate([block[name] for block in blocks])
+        return Series(samples, fs, math.ceil(first * block_s * fs))
+
+    channels = [Channel(**channel) for channel in index["companions"]]
+    return Excerpt(
+        ecg=join("ecg", index["ecg_fs"]) if index["ecg_fs"] else None,
+        beats_s=np.unique(np.concatenate([block["beats_s"] for block in blocks])),
+        edr=join("edr", index["edr_fs"]),
+        companions={c: join(f"companion{i}", c.fs) for i, c in enumerate(channels)},
+    ).cut(start_s, stop_s)
+
+
+def read_overview(prefix: str) -> Overview:
+    arrays = _read_arrays(f"{prefix}/night.npz")
+    return Overview(
+        edr=Series(arrays["edr"], _read_index(prefix)["edr_fs"]),
+        coupling=Coupling(
+            times_s=arrays["coupling_times_s"],
+            frequencies_hz=arrays["coupling_frequencies_hz"],
+            power=arrays["coupling_power"],
+        ),
+    )
+
+
+def _read_index(prefix: str) -> dict:
+    with default_storage.open(f"{prefix}/index.json") as stored:
+        return json.load(stored)
+
+
+def _write_arrays(name: str, arrays: dict[str, FloatArray]) -> None:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    default_storage.save(name, ContentFile(buffer.getvalue()))
+
+
+def _read_arrays(name: str) -> dict[str, FloatArray]:
+    with default_storage.open(name) as stored:
+        return dict(np.load(io.BytesIO(stored.read()), allow_pickle=False))

@@ -1,0 +1,14 @@
+from django.urls import include, path
+
+from apnea_web.health import healthz
+
+urlpatterns = [
+    path("healthz", healthz, name="healthz"),
+    path("", include("apnea_web.worklist.urls")),
+    path("", include("apnea_web.accounts.urls")),
+    path("patients/", include("apnea_web.patients.urls")),
+    path("uploads/", include("apnea_web.uploads.urls")),
+    path("studies/", include("apnea_web.review.urls")),
+    path("studies/", include("apnea_web.reports.urls")),
+    path("api/v1/", include("apnea_web.api.urls")),
+]

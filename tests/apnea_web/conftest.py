@@ -1,0 +1,96 @@
+"""The fixed cast of the web tests, and their studies."""
+
+from datetime import date
+
+import pytest
+from django.core.files import File
+from django.test import Client
+
+from apnea_web.accounts.models import Role, User
+from apnea_web.patients.models import Patient
+from tests.apnea_web.cast import PASSWORD
+
+
+@pytest.fixture(autouse=True)
+def _own_storage(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+
+
+def _user(role):
+    return User.objects.create_user(
+        role.value, password=PASSWORD, role=role, first_name="Test", last_name=role.label
+    )
+
+
+@pytest.fixture
+def technician(db):
+    return _user(Role.TECHNICIAN)
+
+
+@pytest.fixture
+def physician(db):
+    return _user(Role.PHYSICIAN)
+
+
+@pytest.fixture
+def administrator(db):
+    return _user(Role.ADMINISTRATOR)
+
+
+@pytest.fixture
+def client_of():
+    def signed_in(user):
+        client = Client()
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def patient(db):
+    return Patient.objects.create(
+        record_number="T-001",
+        family_name="Testpatient",
+        given_name="Alpha",
+        birth_date=date(1960, 5, 17),
+        sex=Patient.Sex.MALE,
+    )
+
+
+@pytest.fixture
+def upload(patient, technician):
+    """Makes a queued study of the files at the given paths."""
+    from apnea_web.studies.services import create_study
+
+    def create(*paths, patient=patient, **options):
+        files = [File(path.open("rb"), name=path.name) for path in paths]
+        try:
+            return create_study(patient=patient, files=files, actor=technician, options=options)
+        finally:
+            for file in files:
+                file.close()
+
+    return create
+
+
+@pytest.fixture
+def analysed(upload):
+    """Like ``upload``, but the analysis has run."""
+    from apnea_web.studies.runner import run_analysis
+
+    def create(*paths, **options):
+        study = upload(*paths, **options)
+        run_analysis(study.latest_analysis_id)
+        study.refresh_from_db()
+        return study
+
+    return create
+
+
+@pytest.fixture
+def study(analysed, night_edf):
+    """A simulated night with apnea, analysed by the real chain."""
+    done = analysed(night_edf)
+    assert done.status == "done", done.latest_analysis.error
+    return done
