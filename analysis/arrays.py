@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
@@ -21,6 +21,57 @@ def count_minutes(duration_s: float) -> int:
 def minute_bounds(times_s: FloatArray, minute_count: int) -> IntArray:
     """Indices such that ``times_s[bounds[m]:bounds[m + 1]]`` lies in minute ``m``."""
     return np.searchsorted(times_s, np.arange(minute_count + 1) * MINUTE_S)
+
+
+def minute_quantiles(
+    times_s: FloatArray, values: FloatArray, minute_count: int, quantile: float = 0.5
+) -> FloatArray:
+    """For each minute, a quantile of the values whose times lie in it; NaN if there is none."""
+    bounds = minute_bounds(times_s, minute_count)
+    counts = np.diff(bounds)
+    slots = np.arange(max(counts.max(initial=0), 1))
+    table = np.full((minute_count, len(slots)), np.nan)
+    table[slots < counts[:, None]] = values[bounds[0] : bounds[-1]]
+    table.sort(axis=1)
+    position = np.maximum(counts - 1, 0) * quantile
+    rows = np.arange(minute_count)
+    return (table[rows, np.floor(position).astype(int)] + table[rows, np.ceil(position).astype(int)]) / 2
+
+
+def minute_means(times_s: FloatArray, values: FloatArray | BoolArray, minute_count: int) -> FloatArray:
+    """For each minute, the mean of the values whose times lie in it; NaN if there is none."""
+    bounds = minute_bounds(times_s, minute_count)
+    sums = np.diff(np.concatenate(([0.0], np.cumsum(values, dtype=float)))[bounds])
+    return ratio(sums, np.diff(bounds), np.nan)
+
+
+def ratio(numerator: Any, denominator: Any, otherwise: float = 0.0) -> FloatArray:
+    """The quotient, and ``otherwise`` where the denominator is not above 0."""
+    numerator, denominator = np.broadcast_arrays(numerator, denominator)
+    fallback = np.full(numerator.shape, otherwise)
+    return np.divide(numerator, denominator, out=fallback, where=denominator > 0)
+
+
+def windows_at(signal: FloatArray, first: IntArray, length: int) -> FloatArray:
+    """One row of ``length`` samples from each index. Gaps are 0; the ends are repeated."""
+    if len(signal) < length:
+        signal = np.pad(signal, (0, length - len(signal)))
+    inside = np.clip(first, 0, len(signal) - length)
+    rows = np.lib.stride_tricks.sliding_window_view(signal, length)[inside]
+    at_edge = inside != first
+    rows[at_edge] = signal.take(first[at_edge, None] + np.arange(length), mode="clip")
+    rows[~np.isfinite(rows)] = 0
+    return rows
+
+
+def as_ecg(ecg: ArrayLike, fs: float) -> FloatArray:
+    """A caller's samples as an array of floats, or a ValueError that says what is wrong."""
+    samples = np.asarray(ecg)
+    if samples.ndim != 1:
+        raise ValueError(f"The ECG must be one lead, a 1-D array; its shape is {samples.shape}.")
+    if not 50 <= fs < math.inf:
+        raise ValueError(f"The sampling rate must be 50 Hz or more, not {fs!r}.")
+    return samples if samples.dtype in (np.float32, np.float64) else samples.astype(float)
 
 
 def true_runs(mask: BoolArray) -> IntArray:

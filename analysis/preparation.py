@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from analysis.baseline import clean_ecg
-from analysis.beats import find_beats
+from analysis.beats import detect_beats
 from analysis.beats.quality import Quality, assess_quality
 from analysis.beats.rhythm import Rhythm, assess_rhythm
 from analysis.features.night import Night
@@ -28,7 +28,7 @@ def prepare_night(
         on_stage("cleaning")
         ecg = clean_ecg(recording.ecg, recording.fs, baseline)
         on_stage("beats")
-        beats_s = find_beats(ecg, recording.fs, detector)
+        beats_s = detect_beats(ecg, recording.fs, detector)
     elif recording.beats_s is not None:
         ecg, beats_s = None, recording.beats_s
     else:

@@ -47,6 +47,7 @@ def describe_provenance(
             "channel": recording.channel,
             "fs": float(recording.fs),
             "has_ecg": recording.ecg is not None,
+            "simulated": header.is_simulated,
             "start_date": header.start_date.isoformat() if header.start_date else None,
             "start_time": header.start_time.isoformat() if header.start_time else None,
         },

@@ -1,11 +1,14 @@
 """What the readers return."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, time
 from typing import Literal
 
 from analysis.arrays import FloatArray, count_minutes
 from analysis.notes import Note
+
+#: The equipment named in the header of a simulated EDF.
+SIMULATOR_CODE = "ApneaWeb-simulated"
 
 ChannelKind = Literal["ecg", "airflow", "effort", "spo2", "other"]
 
@@ -39,10 +42,13 @@ class Header:
 
     #: ``EDF``, ``EDF+``, ``BDF``, ``WFDB``, ``WFDB beats``, ``RR list`` or ``array``.
     format: str = "array"
-    #: The device's local clock at time 0, without a time zone.
-    start: datetime | None = None
+    #: The device's own clock at time 0. None where the file has a placeholder or nothing.
+    start_date: date | None = None
+    start_time: time | None = None
     channels: tuple[Channel, ...] = ()
     subject: Subject = field(default_factory=Subject, repr=False)
+    #: Whether the file is marked as the work of ``analysis.simulation``.
+    is_simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False)

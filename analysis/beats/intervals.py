@@ -1,0 +1,37 @@
+"""RR intervals that follow the sinus node, without ectopic, missed and false beats."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from analysis.arrays import BoolArray, FloatArray
+
+SHORTEST_RR_S = 0.25
+LONGEST_RR_S = 2.5
+
+
+def is_plausible(rr_s: FloatArray) -> BoolArray:
+    return (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
+
+
+def is_sinus(rr_s: FloatArray) -> BoolArray:
+    """Whether each interval agrees with its neighbours.
+
+    The tolerance follows the night's own beat-to-beat variation: a young sleeper's breathing moves
+    the interval by more than an old one's premature beats do.
+    """
+    if len(rr_s) == 0:
+        return np.zeros(0, dtype=bool)
+    log_rr = np.log(np.maximum(rr_s, 1e-3))
+    deviation = log_rr - median_filter(log_rr, 5, mode="mirror")
+    tolerance = np.clip(4 * np.percentile(np.abs(deviation), 75), 0.10, 0.30)
+    sinus = is_plausible(rr_s) & (np.abs(deviation) <= tolerance)
+    # The pause after a premature beat is no sinus interval either, however ordinary it looks.
+    sinus[1:] &= deviation[:-1] >= -tolerance
+    return sinus
+
+
+def sinus_intervals(beats_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The time at which each sinus interval ends, and its length."""
+    rr_s = np.diff(beats_s)
+    sinus = is_sinus(rr_s)
+    return beats_s[1:][sinus], rr_s[sinus]

@@ -1,0 +1,46 @@
+"""Bounds on what is read. Each can be set by ``APNEA_MAX_`` and its name in capitals."""
+
+import math
+import os
+from dataclasses import dataclass, fields
+
+from analysis.recording.model import RecordingError
+
+
+@dataclass(frozen=True)
+class Limits:
+    upload_bytes: int = 4 * 2**30
+    hours: int = 96
+    signals: int = 512
+    rate_hz: int = 10_000
+    #: Unpacked.
+    zip_bytes: int = 4 * 2**30
+    zip_members: int = 1000
+
+    @classmethod
+    def from_environment(cls) -> "Limits":
+        chosen = {}
+        for limit in fields(cls):
+            variable = f"APNEA_MAX_{limit.name.upper()}"
+            if text := os.environ.get(variable, "").strip():
+                if not text.isdecimal() or int(text) == 0:
+                    raise RecordingError(f"{variable} must be a whole number above 0, not {text!r}.")
+                chosen[limit.name] = int(text)
+        return cls(**chosen)
+
+
+def check_limit(name: str, value: float, subject: str, unit: str) -> None:
+    limit = getattr(Limits.from_environment(), name)
+    if not math.isfinite(value) or value > limit:
+        raise RecordingError(
+            f"{subject} {value:,.10g} {unit}, over the limit of {limit:,}. If that is right, export "
+            f"less, or ask your administrator to raise APNEA_MAX_{name.upper()}."
+        )
+
+
+def check_duration(duration_s: float) -> None:
+    check_limit("hours", round(duration_s / 3600, 3), "The recording spans", "hours")
+
+
+def check_signal_count(count: int) -> None:
+    check_limit("signals", count, "The header declares", "signals")

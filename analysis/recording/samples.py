@@ -1,0 +1,30 @@
+"""Reading a track in bounded memory."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.arrays import FloatArray, IntArray
+from analysis.recording.source import Track
+
+_CHUNK_SAMPLES = 2**19
+
+
+def read_track(track: Track, *, reduce_by: int = 1) -> FloatArray:
+    """All samples as float32; with ``reduce_by``, the mean of each so many."""
+    samples = np.empty(track.sample_count // reduce_by, dtype=np.float32)
+    step = max(1, _CHUNK_SAMPLES // reduce_by)
+    # A damaged calibration can overflow; what is not finite counts as a gap.
+    with np.errstate(over="ignore", invalid="ignore"):
+        for first in range(0, len(samples), step):
+            part = samples[first : first + step]
+            chunk = track.read(first * reduce_by, (first + len(part)) * reduce_by)
+            part[:] = chunk if reduce_by == 1 else chunk.reshape(-1, reduce_by).mean(axis=1)
+            part[np.abs(part) > 1e12] = np.nan
+    return samples
+
+
+def from_24_bits(raw: NDArray[np.uint8]) -> IntArray:
+    """Signed little-endian integers of three bytes each."""
+    padded = np.zeros((raw.size // 3, 4), dtype=np.uint8)
+    padded[:, 1:] = raw.reshape(-1, 3)
+    return padded.view("<i4").ravel() >> 8

@@ -1,0 +1,31 @@
+"""What each format's reader offers, before any samples are read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from analysis.arrays import FloatArray
+from analysis.notes import Note
+from analysis.recording.model import Channel, Header
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    channel: Channel
+    sample_count: int
+    #: ``read(first, stop)`` gives those samples in the channel's unit, NaN in gaps.
+    read: Callable[[int, int], FloatArray]
+    #: Told only if this track is the one that is analysed.
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    header: Header
+    duration_s: float
+    files: tuple[Path, ...]
+    notes: tuple[Note, ...] = ()
+    tracks: tuple[Track, ...] = ()
+    #: For a list of beats, which has no tracks.
+    beats_s: FloatArray | None = None
+    beat_resolution_hz: float = 1000.0
