@@ -3,7 +3,7 @@
 
 import sys
 
-from apnea_web.cli.manage import run_django_command
+from apnea_web.cli.main import main
 
 if __name__ == "__main__":
-    run_django_command(sys.argv[1:])
+    sys.exit(main(["manage", *sys.argv[1:]]))

@@ -7,12 +7,22 @@ from typing import Any
 
 import environ
 from csp.constants import NONE, SELF, UNSAFE_INLINE
+from django.core.exceptions import ImproperlyConfigured
 from tzlocal import get_localzone_name
 
 from analysis.folders import data_folder
+from analysis.recording.limits import Limits
 from apnea_web.data_folder import make_private_folder, read_or_create_secret
 
 env = environ.Env()
+
+
+def _positive(variable: str, default: int) -> int:
+    text = env.str(variable, "").strip() or str(default)
+    if not text.isdecimal() or int(text) == 0:
+        raise ImproperlyConfigured(f"{variable} must be a whole number above 0, not {text!r}.")
+    return int(text)
+
 
 DATA_DIR = make_private_folder(data_folder())
 # Not the system's temporary folder: that is often small, or in memory, and is shared.
@@ -24,6 +34,12 @@ ASSET_DIR = _package if (_package / "templates").is_dir() else _package.parent
 
 DEBUG = False
 SECRET_KEY = env.str("APNEA_SECRET_KEY", "") or read_or_create_secret(DATA_DIR / "secret-key")
+if len(SECRET_KEY) < 32:
+    raise ImproperlyConfigured("APNEA_SECRET_KEY is too short. Make one with: openssl rand -hex 32")
+try:
+    Limits.from_environment()
+except ValueError as error:
+    raise ImproperlyConfigured(str(error)) from error
 _public_hosts = env.list("APNEA_ALLOWED_HOSTS", default=[])
 ALLOWED_HOSTS = [*_public_hosts, "localhost", "127.0.0.1", "[::1]"]
 
@@ -146,9 +162,9 @@ WHITENOISE_MAX_AGE = 0
 
 # `apnea-web serve` sets this for its processes. Without a broker, jobs wait in the database.
 BROKER_URL = env.str("APNEA_BROKER_URL", "") or "memory://"
-JOB_LEASE_S = env.float("APNEA_JOB_LEASE_SECONDS", 45)
-JOB_TIME_LIMIT_S = env.int("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
-JOB_ATTEMPTS = env.int("APNEA_JOB_ATTEMPTS", 4)
+JOB_LEASE_S = _positive("APNEA_JOB_LEASE_SECONDS", 45)
+JOB_TIME_LIMIT_S = _positive("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
+JOB_ATTEMPTS = _positive("APNEA_JOB_ATTEMPTS", 4)
 
 # Sign-in
 
@@ -167,13 +183,13 @@ AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
 LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "worklist:home"
 LOGOUT_REDIRECT_URL = LOGIN_URL
-IDLE_TIMEOUT_S = 60 * env.int("APNEA_IDLE_MINUTES", 30)
+IDLE_TIMEOUT_S = 60 * _positive("APNEA_IDLE_MINUTES", 30)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 # The default keeps messages, which can name a patient, in a cookie.
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
-AXES_FAILURE_LIMIT = env.int("APNEA_SIGN_IN_ATTEMPTS", 5)
-AXES_COOLOFF_TIME = timedelta(minutes=env.int("APNEA_LOCKOUT_MINUTES", 15))
+AXES_FAILURE_LIMIT = _positive("APNEA_SIGN_IN_ATTEMPTS", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=_positive("APNEA_LOCKOUT_MINUTES", 15))
 # By account: a clinic, or a proxy, puts all of its users behind one address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]

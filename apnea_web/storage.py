@@ -26,14 +26,17 @@ class DurableStorage(FileSystemStorage):
             with suppress(OSError):
                 self.delete(name)
             raise
-        path = Path(self.path(name))
-        for entry in (path, path.parent):
-            descriptor = os.open(entry, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        flush_to_disk(Path(self.path(name)))
         return name
+
+
+def flush_to_disk(path: Path) -> None:
+    for entry in (path, path.parent):
+        descriptor = os.open(entry, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def is_full_disk(error: BaseException) -> bool:

@@ -10,6 +10,7 @@ from analysis.recording import RecordingError
 from analysis.version import __version__
 from apnea_web.cli.errors import UsageError
 from apnea_web.cli.manage import run_django_command
+from apnea_web.errors import Refused
 
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130
@@ -30,13 +31,13 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] == ["manage"]:
-        run_django_command(words[1:])
-        return 0
-    arguments = _build_parser(chosen=words[0] if words else None).parse_args(words)
     try:
+        if words[:1] == ["manage"]:
+            run_django_command(words[1:])
+            return 0
+        arguments = _build_parser(chosen=words[0] if words else None).parse_args(words)
         return arguments.run(arguments)
-    except (RecordingError, MethodError, UsageError, OSError) as error:
+    except (RecordingError, MethodError, UsageError, Refused, OSError) as error:
         print(f"apnea-web: {error}", file=sys.stderr)
         return UNUSABLE_INPUT
     except KeyboardInterrupt:

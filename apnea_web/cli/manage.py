@@ -4,23 +4,24 @@ import os
 from collections.abc import Sequence
 
 from apnea_web import use_default_settings
+from apnea_web.cli.errors import UsageError
 
 
 def run_django_command(arguments: Sequence[str]) -> None:
     from django.core.management import execute_from_command_line
 
-    use_default_settings()
-    keep_new_files_private()
+    set_up_django()
     execute_from_command_line(["apnea-web manage", *arguments])
 
 
 def set_up_django() -> None:
     import django
+    from django.core.exceptions import ImproperlyConfigured
 
     use_default_settings()
-    keep_new_files_private()
-    django.setup()
-
-
-def keep_new_files_private() -> None:
+    # The database, and whatever else is written from here on, is for this user alone.
     os.umask(0o077)
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise UsageError(str(error)) from error

@@ -1,11 +1,10 @@
 """A study's uploaded files, into storage and out again."""
 
-import hashlib
 import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -44,10 +43,6 @@ def check_upload(names: Sequence[str], total_bytes: int) -> None:
             f"{filesizeformat(limit_bytes)}. Export only the ECG, or ask your administrator "
             "to raise the limit."
         )
-
-
-def combined_checksum(file_checksums: Iterable[str]) -> str:
-    return hashlib.sha256(" ".join(sorted(file_checksums)).encode()).hexdigest()
 
 
 def store_files(study: Study, files: Sequence[File]) -> list[StudyFile]:

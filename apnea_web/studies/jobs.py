@@ -8,7 +8,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -83,17 +83,22 @@ def lease_renewed(analysis: Analysis) -> Iterator[None]:
         thread.join()
 
 
-def recover(*, lease_s: float | None = None) -> None:
+def recover() -> None:
     """Queues again what a dead worker held, and repeats wake-ups that the broker may have lost."""
-    now = timezone.now()
-    lease = timedelta(seconds=settings.JOB_LEASE_S if lease_s is None else lease_s)
-    silent = Analysis.objects.filter(heartbeat_at__lte=now - lease)
+    silent_since = timezone.now() - timedelta(seconds=settings.JOB_LEASE_S)
+    release_running(silent_since)
+    announce_waiting(silent_since)
 
-    abandoned = silent.filter(status=Status.RUNNING)
+
+def release_running(silent_since: datetime) -> None:
+    abandoned = Analysis.objects.filter(status=Status.RUNNING, heartbeat_at__lte=silent_since)
     fail(abandoned.filter(attempt__gte=settings.JOB_ATTEMPTS), CRASHED_MESSAGE)
     abandoned.update(status=Status.QUEUED, stage="")
 
-    waiting = silent.filter(status=Status.QUEUED)
+
+def announce_waiting(silent_since: datetime | None = None) -> None:
+    now = timezone.now()
+    waiting = Analysis.objects.filter(status=Status.QUEUED, heartbeat_at__lte=silent_since or now)
     for analysis_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
         if waiting.filter(pk=analysis_id).update(heartbeat_at=now):
             announce(analysis_id)

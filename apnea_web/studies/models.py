@@ -40,7 +40,7 @@ class Study(models.Model):
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="studies")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now, db_index=True)
-    #: Of the files' contents, whatever their names and order; see ``files.combined_checksum``.
+    #: Of the files' contents, whatever their names and order; see ``combined_checksum``.
     sha256 = models.CharField(max_length=64, db_index=True)
     is_simulated = models.BooleanField(default=False)
 

@@ -31,8 +31,10 @@ def run_analysis(analysis_id: int) -> None:
     analysis = jobs.claim(analysis_id)
     if analysis is None:
         return
-    prefix = f"{analysis.study.storage_prefix}/signals/{analysis.pk}-{analysis.attempt}"
+    prefix = _signals_prefix(analysis, analysis.attempt)
     try:
+        if analysis.attempt > 1:
+            delete_tree(_signals_prefix(analysis, analysis.attempt - 1))
         with jobs.lease_renewed(analysis), local_folder(analysis.study) as folder:
             result = _analyse(analysis, folder, prefix)
         kept = _keep(analysis, result, prefix)
@@ -49,6 +51,10 @@ def run_analysis(analysis_id: int) -> None:
     else:
         if not kept:
             delete_tree(prefix)
+
+
+def _signals_prefix(analysis: Analysis, attempt: int) -> str:
+    return f"{analysis.study.storage_prefix}/signals/{analysis.pk}-{attempt}"
 
 
 def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:

@@ -8,13 +8,14 @@ from django.db import transaction
 
 from analysis.method_table import MethodError
 from analysis.models import available_models
+from analysis.recording.reading import combined_checksum
 from analysis.settings import METHOD_TABLES
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.models import Patient
 from apnea_web.storage import delete_tree
-from apnea_web.studies.files import check_upload, combined_checksum, store_files
+from apnea_web.studies.files import check_upload, store_files
 from apnea_web.studies.jobs import announce
 from apnea_web.studies.models import Analysis, Status, Study, StudyFile
 from apnea_web.studies.outcome import lock_for_change

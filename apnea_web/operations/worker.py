@@ -1,0 +1,82 @@
+"""The Celery worker: its task, and the chores that it does between tasks."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from celery import bootsteps
+from django.conf import settings
+from django.db import connections
+
+from analysis.pipeline import analyze
+from analysis.recording import Recording
+from analysis.simulation import simulate_night
+from apnea_web.celery import app
+from apnea_web.operations.housekeeping import tidy_up
+from apnea_web.studies import jobs
+from apnea_web.studies.runner import run_analysis
+
+logger = logging.getLogger(__name__)
+
+TIDY_INTERVAL_S = 3600
+
+
+@app.task(name=jobs.TASK_NAME)
+def analyse(analysis_id: int) -> None:
+    run_analysis(analysis_id)
+
+
+def run_worker(process_count: int, health_file: Path) -> None:
+    def recover() -> None:
+        jobs.recover()
+        health_file.touch()
+
+    class Chores(bootsteps.StartStopStep):
+        """Starts on each connection to the broker, which may have come back empty."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timers: tuple[Any, ...] = ()
+
+        def start(self, consumer: Any) -> None:
+            _do_chore(jobs.announce_waiting)
+            _do_chore(recover)
+            self.timers = (
+                consumer.timer.call_repeatedly(settings.JOB_LEASE_S / 9, _do_chore, (recover,)),
+                consumer.timer.call_repeatedly(TIDY_INTERVAL_S, _do_chore, (tidy_up,)),
+            )
+
+        def stop(self, consumer: Any) -> None:
+            for timer in self.timers:
+                timer.cancel()
+
+        shutdown = stop
+
+    _warm_up()
+    app.steps["consumer"].add(Chores)
+    app.worker_main(
+        [
+            "--quiet",
+            "worker",
+            f"--concurrency={process_count}",
+            "--without-gossip",
+            "--without-mingle",
+            "--without-heartbeat",
+        ]
+    )
+
+
+def _do_chore(chore: Callable[[], None]) -> None:
+    try:
+        chore()
+    except Exception:
+        logger.exception("The chore %s failed, and will be tried again.", chore.__name__)
+    finally:
+        # This process forks, and a connection must not be carried into a child.
+        connections.close_all()
+
+
+def _warm_up() -> None:
+    """Loads the chain's libraries before forking, so that the first night does not wait."""
+    night = simulate_night(hours=0.1, fs=100.0)
+    analyze(Recording.from_ecg(night.ecg, night.fs))

@@ -1,0 +1,116 @@
+import json
+import re
+from contextlib import contextmanager
+
+import boto3
+import pytest
+from moto.server import ThreadedMotoServer
+
+from tests.processes.common import Api, clean_environment, free_port, in_django, run
+from tests.processes.deployment import (
+    HAS_SERVERS,
+    PROJECT,
+    PUBLIC_HOST,
+    Deployment,
+    compose_config,
+    required_variables,
+)
+from tests.processes.snapshot import snapshot
+
+pytestmark = pytest.mark.skipif(
+    not HAS_SERVERS, reason="needs Debian's postgresql, redis-server and docker-compose"
+)
+
+
+@contextmanager
+def local_s3():
+    port = free_port()
+    server = ThreadedMotoServer("127.0.0.1", port, verbose=False)
+    server.start()
+    try:
+        url = f"http://127.0.0.1:{port}"
+        keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
+        client = boto3.client("s3", endpoint_url=url, region_name="us-east-1", **keys)
+        client.create_bucket(Bucket="nights")
+        client.close()
+        yield {
+            "APNEA_S3_BUCKET": "nights",
+            "APNEA_S3_ENDPOINT_URL": url,
+            "APNEA_S3_REGION": "us-east-1",
+            "APNEA_S3_ACCESS_KEY": "test",
+            "APNEA_S3_SECRET_KEY": "test",
+        }
+    finally:
+        server.stop()
+
+
+@pytest.mark.parametrize("missing", required_variables())
+def test_no_secret_has_a_default(tmp_path, missing):
+    variables = required_variables()
+    del variables[missing]
+    assert "set it in .env" in compose_config(tmp_path, variables, status=1).stderr
+
+
+def test_the_image_does_not_run_as_root():
+    users = re.findall(r"^USER (\S+)", (PROJECT / "Dockerfile").read_text(), re.MULTILINE)
+    assert int(users[-1]) > 0
+
+
+def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
+    with Deployment(tmp_path) as deployment:
+        web = deployment.environment("web")
+        checked = run(["apnea-web", "manage", "check", "--deploy", "--fail-level", "WARNING"], web)
+        assert "no issues" in checked.stdout
+        plain = Api(deployment.url, "", {"Host": PUBLIC_HOST})
+        redirect = plain.request("GET", "/", allow_redirects=False)
+        assert redirect.headers["Location"] == f"https://{PUBLIC_HOST}/"
+
+        api = deployment.connect()
+        patient = api.add_patient()
+        # Each worker alone must be able to do the work.
+        assert len(deployment.workers) == 2
+        for stopped in deployment.workers:
+            deployment.kill(stopped)
+            assert api.finished(api.upload(patient, night_edf))["result"]["decision"] == "apnea"
+            deployment.start(stopped)
+
+        deployment.kill("broker")
+        studies = [api.upload(patient, night_edf) for _ in range(4)]
+        deployment.start("broker")
+        assert [api.finished(study)["status"] for study in studies] == ["done"] * 4
+        assert api.request("GET", f"/api/v1/studies/{studies[0]}/report.pdf").content[:4] == b"%PDF"
+        revisions = in_django("print(list(Study.objects.values_list('revision', flat=True)))", web)
+        assert json.loads(revisions) == [1] * 6
+
+        # A backup restores into an empty PostgreSQL database, which then takes new rows.
+        run(["apnea-web", "backup", tmp_path / "clinic.zip"], web)
+        deployment.create_database("restored")
+        restored = web | {
+            "APNEA_DATABASE_URL": web["APNEA_DATABASE_URL"].removesuffix("apnea") + "restored",
+            "APNEA_DATA_DIR": str(tmp_path / "restored"),
+        }
+        run(["apnea-web", "manage", "migrate"], restored)
+        run(["apnea-web", "restore", tmp_path / "clinic.zip"], restored)
+        assert snapshot(restored) == snapshot(web)
+        assert in_django("print(User.objects.create_user('next').pk)", restored) == "2"
+
+
+def test_workers_share_only_the_database_the_broker_and_s3(tmp_path, night_edf):
+    with local_s3() as s3, Deployment(tmp_path, shared_volume=False, **s3) as deployment:
+        api, web = deployment.connect(), deployment.environment("web")
+        study = api.upload(api.add_patient(), night_edf)
+        assert api.finished(study)["result"]["decision"] == "apnea"
+        assert api.request("GET", f"/api/v1/studies/{study}/report.pdf").content[:4] == b"%PDF"
+        assert list(tmp_path.glob("*/data/files")) == []
+
+        # From PostgreSQL and S3 to SQLite and a folder.
+        run(["apnea-web", "backup", tmp_path / "clinic.zip"], web)
+        laptop = clean_environment(APNEA_DATA_DIR=tmp_path / "laptop")
+        run(["apnea-web", "restore", tmp_path / "clinic.zip"], laptop)
+        original = snapshot(web)
+        assert len(original["files"]) > 10
+        assert snapshot(laptop) == original
+
+        erase = f"from apnea_web.storage import delete_tree; delete_tree('studies/{study}')"
+        in_django(erase, web)
+        assert snapshot(web)["files"] == {}
