@@ -1,0 +1,93 @@
+"""Run an EDR method by name, sample it evenly and estimate the breathing rate."""
+
+import numpy as np
+
+from analysis.arrays import MINUTE_S, FloatArray
+from analysis.method_table import MethodError
+from analysis.respiration.heartbeats import Heartbeats
+from analysis.respiration.model import EDR_FS, Respiration, Series
+from analysis.respiration.tables import EDR_METHODS, RATE_METHODS
+
+#: The one method that needs no more than the times of the beats.
+BEATS_ONLY_METHOD = "rsa"
+
+
+def derive_respiration(
+    ecg: FloatArray, fs: float, method: str = "fused", *, rate_method: str = "default"
+) -> Respiration:
+    """Breathing, from an ECG as recorded: millivolts at ``fs`` Hz, NaN in gaps.
+
+    The methods are named in docs/methods.md. Raises ValueError for an unknown name.
+    """
+    from analysis.baseline import clean_ecg
+    from analysis.beats import find_beats
+
+    EDR_METHODS.check(method)
+    RATE_METHODS.check(rate_method)
+    clean = clean_ecg(ecg, fs)
+    beats_s = find_beats(clean, fs)
+    return respiration_from_beats(
+        clean, fs, beats_s, len(clean) / fs, method, rate_method, recorded=np.asarray(ecg)
+    )
+
+
+def respiration_from_beats(
+    ecg: FloatArray | None,
+    fs: float,
+    beats_s: FloatArray,
+    duration_s: float,
+    method: str = "fused",
+    rate_method: str = "default",
+    *,
+    recorded: FloatArray | None = None,
+) -> Respiration:
+    """Breathing, from a clean ECG and its beats. Without an ECG, ``fused`` becomes ``rsa``.
+
+    ``recorded`` is the ECG before cleaning. The homomorphic methods read its slow waves, and make
+    do with what is left of them in the clean ECG where it is not given.
+    """
+    from analysis.respiration.rates.spectra import measure_confidence
+    from analysis.respiration.sampling import even_times, interpolate
+
+    estimate_rate = RATE_METHODS.load(rate_method)
+    method = _runnable(method, ecg)
+    series = _run(method, ecg, fs, beats_s, recorded)
+    signal = interpolate(series, even_times(duration_s))
+    rate, confidence = measure_confidence(
+        signal, estimate_rate(signal, int(duration_s / MINUTE_S + 1e-9))
+    )
+    return Respiration(signal, EDR_FS, rate, confidence, method)
+
+
+def beat_series(ecg: FloatArray | None, fs: float, beats_s: FloatArray, method: str) -> Series:
+    """An EDR's finite values at the beats, before it is sampled evenly."""
+    from analysis.respiration.sampling import interpolate, without_gaps
+
+    series = _run(_runnable(method, ecg), ecg, fs, beats_s, None)
+    if len(series.times_s) > len(beats_s):  # The method gives an even signal.
+        series = Series(beats_s, interpolate(series, beats_s))
+    return without_gaps(series)
+
+
+def _runnable(method: str, ecg: FloatArray | None) -> str:
+    EDR_METHODS.check(method)
+    if ecg is not None:
+        return method
+    if method in ("fused", BEATS_ONLY_METHOD):
+        return BEATS_ONLY_METHOD
+    raise MethodError(
+        f"The EDR method {method!r} needs the ECG, and this recording is a list of beats. "
+        f"Choose {BEATS_ONLY_METHOD!r}, or give the ECG itself."
+    )
+
+
+def _run(
+    method: str, ecg: FloatArray | None, fs: float, beats_s: FloatArray, recorded: FloatArray | None
+) -> Series:
+    beats_s = np.asarray(beats_s, dtype=float)
+    # Without a heart there is no ECG-derived anything, even for a method that needs no beats.
+    if len(beats_s) < 3:
+        return Series(np.empty(0), np.empty(0))
+    heartbeats = Heartbeats(np.empty(0) if ecg is None else ecg, fs, beats_s, recorded)
+    series: Series = EDR_METHODS.load(method)(heartbeats)
+    return series

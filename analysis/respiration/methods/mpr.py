@@ -1,0 +1,16 @@
+"""The area under each complex's major portrait radius (Janbakhshi and Shamsollahi 2018, 2.2.2).
+
+The paper names this comparator, says that its loop is that of ``phase_space``, and gives no
+formula. Here the radius is the loop's distance from the origin, summed over the window.
+"""
+
+import numpy as np
+
+from analysis.respiration.heartbeats import STEP_S, Heartbeats
+from analysis.respiration.methods.phase_space import phase_portraits
+from analysis.respiration.model import Series
+
+
+def derive(heartbeats: Heartbeats) -> Series:
+    radius = np.hypot(*phase_portraits(heartbeats))
+    return Series(heartbeats.beats_s, np.trapezoid(radius, dx=STEP_S, axis=1))

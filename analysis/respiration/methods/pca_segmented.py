@@ -1,0 +1,21 @@
+"""The first principal component of the complexes of each half hour (Sadr and de Chazal, 5.2).
+
+Departures: the 250 ms window is centred on the R peak, to a fraction of a sample (the paper also
+speaks of 75 ms on each side, but counts 25 samples at 100 Hz). The component comes from the small
+covariance matrix of samples rather than the large one of beats; both give the same series, up to
+a factor.
+"""
+
+from analysis.arrays import MINUTE_S
+from analysis.respiration.components import first_component_by_stretch
+from analysis.respiration.heartbeats import Heartbeats
+from analysis.respiration.model import Series
+
+HALF_WINDOW_S = 0.125
+STRETCH_S = 30 * MINUTE_S
+
+
+def derive(heartbeats: Heartbeats) -> Series:
+    complexes = heartbeats.complexes(-HALF_WINDOW_S, HALF_WINDOW_S)
+    beats_s = heartbeats.beats_s
+    return Series(beats_s, first_component_by_stretch(complexes, beats_s, STRETCH_S))

@@ -1,0 +1,17 @@
+"""The area under the 100 ms from each QRS onset (Sadr and de Chazal, 5.1), in mV s.
+
+Departure: the onset is taken to be 48 ms before the R peak, as the detectors give no onsets.
+"""
+
+import numpy as np
+
+from analysis.respiration.heartbeats import STEP_S, Heartbeats
+from analysis.respiration.model import Series
+
+ONSET_S = -0.048
+LENGTH_S = 0.1
+
+
+def derive(heartbeats: Heartbeats) -> Series:
+    complexes = heartbeats.complexes(ONSET_S, ONSET_S + LENGTH_S)
+    return Series(heartbeats.beats_s, np.trapezoid(complexes, dx=STEP_S, axis=1))

@@ -1,0 +1,1 @@
+"""Ways to get breaths a minute from an evenly sampled EDR."""

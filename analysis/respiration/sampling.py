@@ -1,0 +1,65 @@
+"""From values at beats to an even signal, and filters for such a signal."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.signal import butter, sosfiltfilt
+
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
+from analysis.respiration.model import EDR_FS, Series
+
+#: A longer time without a value could hide a whole breath, and is left as a gap.
+LONGEST_BRIDGE_S = 5.0
+MINUTE_SAMPLES = round(MINUTE_S * EDR_FS)
+
+
+def even_times(duration_s: float) -> FloatArray:
+    return np.arange(math.ceil(duration_s * EDR_FS - 1e-6)) / EDR_FS
+
+
+def is_covered(known_s: FloatArray, times_s: FloatArray) -> BoolArray:
+    """Whether each time lies between two known times that are close enough to join."""
+    if len(known_s) < 2:
+        return np.zeros(len(times_s), dtype=bool)
+    edges_s = np.concatenate(
+        ([known_s[0] - LONGEST_BRIDGE_S], known_s, [known_s[-1] + LONGEST_BRIDGE_S])
+    )
+    joined = np.concatenate(([False], np.diff(edges_s) <= LONGEST_BRIDGE_S + 1e-6, [False]))
+    # A recording that begins or ends with a gap is not continued into it.
+    joined[1] = known_s[0] <= LONGEST_BRIDGE_S
+    joined[-2] = times_s.max(initial=0) - known_s[-1] <= LONGEST_BRIDGE_S
+    return joined[np.searchsorted(edges_s, times_s, side="right")]
+
+
+def without_gaps(series: Series) -> Series:
+    """The finite values, at strictly rising times."""
+    finite = np.isfinite(series.values)
+    times_s, first = np.unique(series.times_s[finite], return_index=True)
+    return Series(times_s, series.values[finite][first].astype(float))
+
+
+def interpolate(series: Series, times_s: FloatArray) -> FloatArray:
+    """A cubic spline through the series, NaN in its gaps."""
+    known_s, values = without_gaps(series)
+    signal = np.full(len(times_s), np.nan)
+    covered = is_covered(known_s, times_s)
+    if covered.any():
+        spline = CubicSpline(known_s, values, bc_type="natural")
+        signal[covered] = spline(np.clip(times_s[covered], known_s[0], known_s[-1]))
+    return signal
+
+
+def band_pass(signal: FloatArray, band_hz: tuple[float, float], order: int = 2) -> FloatArray:
+    """Butterworth, forward and backward, for a signal at EDR_FS. Gaps stay NaN."""
+    if len(signal) == 0:
+        return signal
+    sections = butter(order, band_hz, "bandpass", fs=EDR_FS, output="sos")
+    padding = min(len(signal) - 1, round(2 * EDR_FS / band_hz[0]))
+    filtered = sosfiltfilt(sections, bridge_gaps(signal), padtype="even", padlen=padding)
+    return np.where(np.isfinite(signal), filtered, np.nan)
+
+
+def by_minute(signal: FloatArray, minute_count: int) -> FloatArray:
+    """One row for each whole minute."""
+    return signal[: minute_count * MINUTE_SAMPLES].reshape(minute_count, MINUTE_SAMPLES)
