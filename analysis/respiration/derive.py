@@ -1,8 +1,9 @@
 """Run an EDR method by name, sample it evenly and estimate the breathing rate."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from analysis.arrays import MINUTE_S, FloatArray
+from analysis.arrays import MINUTE_S, FloatArray, as_ecg
 from analysis.method_table import MethodError
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.model import EDR_FS, Respiration, Series
@@ -13,21 +14,22 @@ BEATS_ONLY_METHOD = "rsa"
 
 
 def derive_respiration(
-    ecg: FloatArray, fs: float, method: str = "fused", *, rate_method: str = "default"
+    ecg: ArrayLike, fs: float, method: str = "fused", *, rate_method: str = "default"
 ) -> Respiration:
     """Breathing, from an ECG as recorded: millivolts at ``fs`` Hz, NaN in gaps.
 
     The methods are named in docs/methods.md. Raises ValueError for an unknown name.
     """
     from analysis.baseline import clean_ecg
-    from analysis.beats import find_beats
+    from analysis.beats import detect_beats
 
     EDR_METHODS.check(method)
     RATE_METHODS.check(rate_method)
-    clean = clean_ecg(ecg, fs)
-    beats_s = find_beats(clean, fs)
+    recorded = as_ecg(ecg, fs)
+    clean = clean_ecg(recorded, fs)
+    beats_s = detect_beats(clean, fs)
     return respiration_from_beats(
-        clean, fs, beats_s, len(clean) / fs, method, rate_method, recorded=np.asarray(ecg)
+        clean, fs, beats_s, len(clean) / fs, method, rate_method, recorded=recorded
     )
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.recording.model import SIMULATOR_CODE
 from analysis.simulation.night import SimulatedNight
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def write_edf(
             signal(night.spo2, 1, "SpO2", "%", (0, 100)),
         ],
         patient=patient,
-        recording=edfio.Recording(startdate=start.date(), equipment_code="Simulated"),
+        recording=edfio.Recording(startdate=start.date(), equipment_code=SIMULATOR_CODE),
         starttime=start.time(),
         annotations=[],
     ).write(Path(path))
