@@ -67,7 +67,7 @@ def filter_cepstrum(
 ) -> Series:
     ecg = heartbeats.ecg if heartbeats.recorded is None else heartbeats.recorded
     times_s = even_times(len(ecg) / heartbeats.fs)
-    slow = heartbeats.polarity * _slow_waves(ecg, heartbeats.fs, times_s)
+    slow = heartbeats.alignment.polarity * _slow_waves(ecg, heartbeats.fs, times_s)
     padded = np.pad(bridge_gaps(slow), MARGIN_SAMPLES, mode="reflect")
     signal = np.empty(len(slow))
     for start in range(0, len(slow), STRETCH_SAMPLES):

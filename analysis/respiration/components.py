@@ -1,29 +1,37 @@
 """The first principal component of QRS complexes, which the three PCA methods share."""
 
+import math
+
 import numpy as np
 
-from analysis.arrays import FloatArray
+from analysis.arrays import BoolArray, FloatArray
+from analysis.respiration.heartbeats import Heartbeats
+from analysis.respiration.model import Series
 
 
-def first_component(complexes: FloatArray) -> FloatArray:
-    """Each beat's score along the direction in which the complexes vary most; NaN rows stay NaN.
-
-    A component has no sign of its own. Here it rises as the complex grows, so that separately
-    analysed stretches join up.
-    """
-    scores = np.full(len(complexes), np.nan)
-    whole = np.isfinite(complexes).all(axis=1)
-    if whole.any():
-        mean = complexes[whole].mean(axis=0, dtype=float)
-        deviations = complexes[whole] - mean
-        direction = np.linalg.eigh(deviations.T @ deviations).eigenvectors[:, -1]
-        scores[whole] = deviations @ direction * (-1 if direction @ mean < 0 else 1)
-    return scores
-
-
-def first_component_by_stretch(
-    complexes: FloatArray, beats_s: FloatArray, stretch_s: float
-) -> FloatArray:
+def component_series(
+    heartbeats: Heartbeats, half_window_s: float, stretch_s: float = math.inf
+) -> Series:
     """``first_component`` of each stretch. A short last stretch joins the one before it."""
-    cuts = np.searchsorted(beats_s, np.arange(stretch_s, beats_s[-1] - stretch_s / 2, stretch_s))
-    return np.concatenate([first_component(part) for part in np.split(complexes, cuts)])
+    complexes = heartbeats.complexes(-half_window_s, half_window_s)
+    beats_s = heartbeats.beats_s
+    stretches = np.minimum(beats_s // stretch_s, max(round(beats_s[-1] / stretch_s) - 1, 0))
+    parts = np.split(np.arange(len(beats_s)), np.flatnonzero(np.diff(stretches)) + 1)
+    is_typical = heartbeats.alignment.is_typical
+    scores = [first_component(complexes[part], is_typical[part]) for part in parts]
+    return heartbeats.typical_series(np.concatenate(scores))
+
+
+def first_component(complexes: FloatArray, is_typical: BoolArray) -> FloatArray:
+    """Each beat's score along the direction in which the typical complexes vary most.
+
+    Each complex is first centred on its own mean. A component has no sign of its own: here it
+    rises as the complex grows, so that separately analysed stretches join up.
+    """
+    centred = complexes - complexes.mean(axis=1, keepdims=True, dtype=float)
+    typical = centred[is_typical & np.isfinite(centred[:, 0])]
+    if len(typical) == 0:
+        return np.full(len(complexes), np.nan)
+    mean = typical.mean(axis=0)
+    direction = np.linalg.eigh((typical - mean).T @ (typical - mean)).eigenvectors[:, -1]
+    return (centred - mean) @ direction * (-1 if direction @ mean < 0 else 1)

@@ -2,21 +2,37 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.arrays import FloatArray, IntArray
+from analysis.arrays import BoolArray, FloatArray, IntArray
+from analysis.respiration.model import Series
 
 #: Complexes are cut on a grid of this step whatever the ECG's rate: the papers' 250 Hz.
 STEP_S = 0.004
-#: The R peak is sought this far from the time given for its beat.
-SEARCH_S = 0.06
+#: The part of a complex, on each side of the R peak, by which it is aligned and compared.
+QRS_REACH_S = 0.06
 #: Lobes on each side of the windowed sinc that interpolates between samples.
 LOBES = 4
 BEATS_AT_ONCE = 2048
-#: So many beats, spread over the recording, decide which way up the lead is.
-POLARITY_BEATS = 2000
+#: A beat is compared with the median of so many around it, a few minutes' worth.
+TEMPLATE_BEATS = 256
+#: The detectors are closer to the R peak than this; a fit that says otherwise has failed.
+LARGEST_SHIFT_S = 0.01
+#: A complex is atypical if it misses the template by this many times the usual miss,
+ATYPICAL_FACTOR = 3.0
+#: and by more than this share of the template, which breathing alone does not bring about.
+ATYPICAL_SHARE = 0.1
+
+
+class Alignment(NamedTuple):
+    #: -1 if the largest wave of the QRS complex points down, else 1.
+    polarity: int
+    peaks_s: FloatArray
+    #: False for ectopic and false beats, and for those in noise or at a gap.
+    is_typical: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,56 +40,58 @@ class Heartbeats:
     #: Millivolts without hum and wander, NaN in gaps. Empty for a list of beats.
     ecg: FloatArray
     fs: float
+    #: The R peaks, to about a sample.
     beats_s: FloatArray
     #: The ECG before cleaning, where it is at hand.
     recorded: FloatArray | None = None
 
     @cached_property
-    def polarity(self) -> int:
-        """-1 if the largest wave of the QRS complex points down, else 1."""
-        beats_s = self.beats_s[:: len(self.beats_s) // POLARITY_BEATS + 1]
-        windows = self._windows(np.rint(beats_s * self.fs).astype(np.int64), self._search_reach)
-        balance = windows.max(axis=1) + windows.min(axis=1)
-        return -1 if np.nansum(np.sign(balance)) < 0 else 1
-
-    @cached_property
-    def peaks_s(self) -> FloatArray:
-        """Each beat's R peak, to a fraction of a sample.
+    def alignment(self) -> Alignment:
+        """Each complex fitted to the template of its neighbours, to a fraction of a sample.
 
         Half a sample of jitter changes a complex more than breathing does.
         """
-        reach = self._search_reach
-        centres = np.rint(self.beats_s * self.fs).astype(np.int64)
-        windows = self.polarity * self._windows(centres, reach)
-        centres += np.nan_to_num(windows, copy=False).argmax(axis=1) - reach
-        # The interpolated wave is searched in eighths of a sample, and a parabola does the rest.
-        shifts = np.linspace(-1, 1, 17)
-        kernel = _sinc_kernel(np.arange(-LOBES, LOBES + 1)[:, None] - shifts, axis=0)
-        fine = np.nan_to_num(self.polarity * self._windows(centres, LOBES) @ kernel, copy=False)
-        best = fine[:, 1:-1].argmax(axis=1) + 1
-        before, top, after = (fine[np.arange(len(best)), best + step] for step in (-1, 0, 1))
-        vertex = (after - before) / np.maximum(2 * (2 * top - before - after), 1e-12)
-        return (centres + shifts[best] + np.clip(vertex, -1, 1) / 8) / self.fs
+        complexes = self._cut(self.beats_s, offset_grid(-QRS_REACH_S, QRS_REACH_S))
+        whole = np.flatnonzero(np.isfinite(complexes).all(axis=1))
+        peaks_s, is_typical = self.beats_s.astype(float), np.zeros(len(complexes), dtype=bool)
+        if len(whole) == 0:
+            return Alignment(1, peaks_s, is_typical)
+        for beats in np.array_split(whole, max(1, len(whole) // TEMPLATE_BEATS)):
+            shifts_s, is_typical[beats] = _fit_template(complexes[beats])
+            peaks_s[beats] += shifts_s
+        upright = np.median(complexes[whole, complexes.shape[1] // 2]) >= 0
+        return Alignment(1 if upright else -1, peaks_s, is_typical)
 
     def complexes(self, start_s: float, stop_s: float) -> FloatArray:
         """One row a beat, with the R wave upright, every STEP_S from and to these offsets.
 
         A row that touches a gap or an end of the recording is NaN.
         """
-        offsets = offset_grid(start_s, stop_s) * self.fs
-        stretch = max(1.0, STEP_S * self.fs)
-        reach = int(np.abs(offsets).max() + LOBES * stretch)
-        to_grid = _sinc_kernel((np.arange(-reach, reach + 1)[:, None] - offsets) / stretch, axis=0)
-        to_grid *= self.polarity
-        rows = np.empty((len(self.beats_s), len(offsets)), dtype=np.float32)
-        for start in range(0, len(rows), BEATS_AT_ONCE):
-            part = slice(start, start + BEATS_AT_ONCE)
-            rows[part] = self._centred_windows(self.peaks_s[part] * self.fs, reach) @ to_grid
+        rows = self._cut(self.alignment.peaks_s, offset_grid(start_s, stop_s))
+        rows *= self.alignment.polarity
         return rows
 
-    @property
-    def _search_reach(self) -> int:
-        return max(1, round(SEARCH_S * self.fs))
+    def typical_series(self, values: FloatArray) -> Series:
+        """One value a beat, those of atypical beats replaced by a line between their neighbours.
+
+        This stands for the thesis's rule of dropping whole minutes that hold an abnormal peak.
+        """
+        known = self.alignment.is_typical & np.isfinite(values)
+        if not known.any():
+            return Series(self.beats_s, values)
+        bridged = np.interp(self.beats_s, self.beats_s[known], values[known])
+        return Series(self.beats_s, np.where(np.isfinite(values), bridged, np.nan))
+
+    def _cut(self, centres_s: FloatArray, offsets_s: FloatArray) -> FloatArray:
+        stretch = max(1.0, STEP_S * self.fs)
+        offsets = offsets_s * self.fs
+        reach = int(np.abs(offsets).max() + LOBES * stretch)
+        to_grid = _sinc_kernel((np.arange(-reach, reach + 1)[:, None] - offsets) / stretch, axis=0)
+        rows = np.empty((len(centres_s), len(offsets)), dtype=np.float32)
+        for start in range(0, len(rows), BEATS_AT_ONCE):
+            part = slice(start, start + BEATS_AT_ONCE)
+            rows[part] = self._centred_windows(centres_s[part] * self.fs, reach) @ to_grid
+        return rows
 
     def _centred_windows(self, centres: FloatArray, reach: int) -> FloatArray:
         nearest = np.rint(centres).astype(np.int64)
@@ -86,7 +104,20 @@ class Heartbeats:
         inside = (centres >= reach) & (centres < len(self.ecg) - reach)
         if inside.any():
             windows[inside] = sliding_window_view(self.ecg, 2 * reach + 1)[centres[inside] - reach]
+        windows[np.isinf(windows)] = np.nan
         return windows
+
+
+def _fit_template(complexes: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """How late each complex is, and whether it is the template but for size, level and delay."""
+    template = np.median(complexes[::4], axis=0)
+    basis = np.stack([template, -np.gradient(template, STEP_S), np.ones_like(template)])
+    weights = complexes @ np.linalg.pinv(basis, rtol=1e-9)
+    shifts_s = weights[:, 1] / np.maximum(weights[:, 0], 0.5)
+    miss = np.std(complexes - weights @ basis, axis=1)
+    allowed = max(ATYPICAL_FACTOR * np.median(miss), ATYPICAL_SHARE * template.std())
+    is_typical = (miss <= allowed) & (weights[:, 0] > 1 / 3) & (weights[:, 0] < 3)
+    return np.clip(shifts_s, -LARGEST_SHIFT_S, LARGEST_SHIFT_S), is_typical
 
 
 def offset_grid(start_s: float, stop_s: float) -> FloatArray:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from analysis.respiration.components import first_component_by_stretch
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.methods import phase_space, qrs_area, r_amplitude
 from analysis.respiration.model import BREATHING_BAND_HZ, Series
@@ -16,4 +15,4 @@ def derive(heartbeats: Heartbeats) -> Series:
         signal = band_pass(interpolate(method.derive(heartbeats), times_s), BREATHING_BAND_HZ)
         known = signal[np.isfinite(signal)]
         sources.append(signal / (np.median(np.abs(known)) + 1e-12 if len(known) else 1))
-    return Series(times_s, first_component_by_stretch(np.column_stack(sources), times_s, 300))
+    return Series(times_s, np.mean(sources, axis=0))

@@ -1,6 +1,7 @@
 """The energy of each complex's 12 Hermite coefficients (Sharma's thesis, 4.3.2).
 
-Departures are those of the expansion: see ``hermite_basis``.
+Departures: those of ``hermite_basis``; and atypical beats are bridged, where the thesis drops their
+minutes.
 """
 
 from analysis.respiration.heartbeats import Heartbeats
@@ -10,4 +11,4 @@ from analysis.respiration.model import Series
 
 def derive(heartbeats: Heartbeats) -> Series:
     coefficients = expand_complexes(heartbeats, EDR_COEFFICIENTS).coefficients
-    return Series(heartbeats.beats_s, (coefficients**2).sum(axis=1))
+    return heartbeats.typical_series((coefficients**2).sum(axis=1))

@@ -1,7 +1,8 @@
 """The area under each complex's major portrait radius (Janbakhshi and Shamsollahi 2018, 2.2.2).
 
 The paper names this comparator, says that its loop is that of ``phase_space``, and gives no
-formula. Here the radius is the loop's distance from the origin, summed over the window.
+formula. Here the radius is the loop's distance from the origin, summed over the window, and
+atypical beats are bridged.
 """
 
 import numpy as np
@@ -13,4 +14,4 @@ from analysis.respiration.model import Series
 
 def derive(heartbeats: Heartbeats) -> Series:
     radius = np.hypot(*phase_portraits(heartbeats))
-    return Series(heartbeats.beats_s, np.trapezoid(radius, dx=STEP_S, axis=1))
+    return heartbeats.typical_series(np.trapezoid(radius, dx=STEP_S, axis=1))

@@ -1,15 +1,14 @@
 """One principal component for the whole night (Sadr and de Chazal, 5.3).
 
 The complexes are projected on the first eigenvector of their samples' covariance, a small matrix
-however long the night. The window departs from the paper as in ``pca_segmented``.
+however long the night. The window and the atypical beats are as in ``pca_segmented``.
 """
 
-from analysis.respiration.components import first_component
+from analysis.respiration.components import component_series
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.methods.pca_segmented import HALF_WINDOW_S
 from analysis.respiration.model import Series
 
 
 def derive(heartbeats: Heartbeats) -> Series:
-    complexes = heartbeats.complexes(-HALF_WINDOW_S, HALF_WINDOW_S)
-    return Series(heartbeats.beats_s, first_component(complexes))
+    return component_series(heartbeats, HALF_WINDOW_S)

@@ -3,11 +3,11 @@
 Departures: the 250 ms window is centred on the R peak, to a fraction of a sample (the paper also
 speaks of 75 ms on each side, but counts 25 samples at 100 Hz). The component comes from the small
 covariance matrix of samples rather than the large one of beats; both give the same series, up to
-a factor.
+a factor. Atypical beats are bridged.
 """
 
 from analysis.arrays import MINUTE_S
-from analysis.respiration.components import first_component_by_stretch
+from analysis.respiration.components import component_series
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.model import Series
 
@@ -16,6 +16,4 @@ STRETCH_S = 30 * MINUTE_S
 
 
 def derive(heartbeats: Heartbeats) -> Series:
-    complexes = heartbeats.complexes(-HALF_WINDOW_S, HALF_WINDOW_S)
-    beats_s = heartbeats.beats_s
-    return Series(beats_s, first_component_by_stretch(complexes, beats_s, STRETCH_S))
+    return component_series(heartbeats, HALF_WINDOW_S, STRETCH_S)

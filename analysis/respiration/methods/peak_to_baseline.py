@@ -8,9 +8,9 @@ its filter: this is a Butterworth, run both ways.
 
 import numpy as np
 
-from analysis.arrays import MINUTE_S, FloatArray
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.methods import r_amplitude
+from analysis.respiration.methods.r_amplitude import peak_heights
 from analysis.respiration.model import Series
 from analysis.respiration.sampling import band_pass, even_times, interpolate, without_gaps
 
@@ -20,7 +20,7 @@ CONTEXT_S = 8 * MINUTE_S
 
 
 def derive(heartbeats: Heartbeats) -> Series:
-    peaks = without_gaps(r_amplitude.derive(heartbeats))
+    peaks = without_gaps(Series(heartbeats.beats_s, peak_heights(heartbeats)))
     kept = ~_is_outlier(*peaks)
     times_s = even_times(len(heartbeats.ecg) / heartbeats.fs)
     # A run of outliers is bridged by a line, since a spline would swing wide; only gaps stay NaN.
@@ -32,7 +32,7 @@ def derive(heartbeats: Heartbeats) -> Series:
     return Series(times_s, band_pass(signal, BAND_HZ))
 
 
-def _is_outlier(times_s: FloatArray, heights: FloatArray) -> np.ndarray:
+def _is_outlier(times_s: FloatArray, heights: FloatArray) -> BoolArray:
     start = np.searchsorted(times_s, times_s - CONTEXT_S / 2)
     stop = np.searchsorted(times_s, times_s + CONTEXT_S / 2)
 

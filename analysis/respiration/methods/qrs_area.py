@@ -1,6 +1,7 @@
 """The area under the 100 ms from each QRS onset (Sadr and de Chazal, 5.1), in mV s.
 
-Departure: the onset is taken to be 48 ms before the R peak, as the detectors give no onsets.
+Departures: the onset is taken to be 48 ms before the R peak, as the detectors give no onsets, and
+atypical beats are bridged.
 """
 
 import numpy as np
@@ -14,4 +15,4 @@ LENGTH_S = 0.1
 
 def derive(heartbeats: Heartbeats) -> Series:
     complexes = heartbeats.complexes(ONSET_S, ONSET_S + LENGTH_S)
-    return Series(heartbeats.beats_s, np.trapezoid(complexes, dx=STEP_S, axis=1))
+    return heartbeats.typical_series(np.trapezoid(complexes, dx=STEP_S, axis=1))

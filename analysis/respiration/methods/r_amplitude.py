@@ -1,12 +1,20 @@
 """The height of each R peak (Sharma's thesis, 4.2.3 and 4.3.3, where it is called RPA).
 
-Departure: the peak is interpolated between samples; at 100 Hz the nearest sample can miss it by
-more than breathing moves it.
+Departures: the height is read from the aligned complex, since at 100 Hz the nearest sample can
+miss it by more than breathing moves it. Atypical beats are bridged, where the thesis drops their
+minutes.
 """
 
+from analysis.arrays import FloatArray
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.model import Series
 
+PEAK_REACH_S = 0.012
+
+
+def peak_heights(heartbeats: Heartbeats) -> FloatArray:
+    return heartbeats.complexes(-PEAK_REACH_S, PEAK_REACH_S).max(axis=1)
+
 
 def derive(heartbeats: Heartbeats) -> Series:
-    return Series(heartbeats.beats_s, heartbeats.complexes(0, 0)[:, 0])
+    return heartbeats.typical_series(peak_heights(heartbeats))

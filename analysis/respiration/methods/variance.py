@@ -16,7 +16,7 @@ from analysis.respiration.suspects import replace_suspects
 
 def derive(heartbeats: Heartbeats) -> Series:
     # Sample n covers the positions from n to n + 1.
-    edges = np.clip(heartbeats.peaks_s * heartbeats.fs + 0.5, 0, len(heartbeats.ecg))
+    edges = np.clip(heartbeats.alignment.peaks_s * heartbeats.fs + 0.5, 0, len(heartbeats.ecg))
     edges = np.maximum.accumulate(edges)
     variances = np.concatenate(
         [
