@@ -11,7 +11,7 @@ from scipy.ndimage import median_filter, percentile_filter
 from analysis.arrays import BoolArray, FloatArray, IntArray
 from analysis.filters import band_pass_taps, fir_filter, parabolic_offset
 
-_BAND_HZ = (7.0, 24.0)
+_BAND_HZ = (9.0, 27.0)
 _FILTER_S = 0.25
 _WORKING_RATE_HZ = 100
 _ENVELOPE_S = 0.12
@@ -19,16 +19,17 @@ _REFRACTORY_S = 0.2
 _LEVEL_BLOCK_S = 1.6
 _LEVEL_BLOCKS = 7
 # Heights, as shares of the way from the noise to the local QRS level.
-_SURE_SHARE = 0.3
+_SURE_SHARE_CLEAN = 0.28
+_SURE_SHARE_NOISY = 0.48
 _SEARCH_BACK_SHARE = 0.08
 _SEARCH_BACK_OVER_NOISE = 2.0
 _PAUSE_RATIO = 1.5
 _T_WAVE_S = 0.36
 _T_WAVE_HEIGHT = 0.6
-_EXTRA_SPAN_RATIO = 1.3
-_EXTRA_HEIGHT = 0.7
+_EXTRA_SPAN_RATIO = 1.4
+_EXTRA_HEIGHT = 0.85
 _NOISY_RATIO = 0.15
-_RHYTHM_BEATS = 15
+_RHYTHM_BEATS = 21
 
 
 def detect(ecg: FloatArray, fs: float) -> FloatArray:
@@ -43,8 +44,9 @@ def detect(ecg: FloatArray, fs: float) -> FloatArray:
     audible = height > 0.02 * np.percentile(level, 75)
     share = (height - noise) / np.maximum(level - noise, 1e-30)
 
-    is_beat = audible & (share > _SURE_SHARE)
-    is_noisy = noise > _NOISY_RATIO * level
+    noisiness = noise / np.maximum(level, 1e-30) / _NOISY_RATIO
+    sure_share = np.interp(noisiness, (0.2, 1), (_SURE_SHARE_CLEAN, _SURE_SHARE_NOISY))
+    is_beat, is_noisy = audible & (share > sure_share), noisiness > 1
     for _ in range(3):
         is_beat[_misfits(times_s, height, is_beat, is_noisy)] = False
     is_faint = audible & (share > _SEARCH_BACK_SHARE) & (height > _SEARCH_BACK_OVER_NOISE * noise)

@@ -1,8 +1,10 @@
 """The input of every feature set and classifier."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from analysis.arrays import BoolArray, FloatArray
+from analysis.recording import Signal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,6 +16,7 @@ class Night:
     #: Millivolts without hum and wander, NaN in gaps. None for a list of beats.
     ecg: FloatArray | None
     fs: float
+    read_companions: Callable[[], list[Signal]] = list
 
     @property
     def minute_count(self) -> int:

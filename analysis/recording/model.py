@@ -1,5 +1,6 @@
 """What the readers return."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, time
 from typing import Literal
@@ -76,6 +77,8 @@ class Recording:
     #: SHA-256 of the input's content.
     sha256: str | None = None
     notes: tuple[Note, ...] = ()
+    #: Reads the recorded respiration and SpO2, for the one method that needs them. Private.
+    read_companions: Callable[[], list[Signal]] = field(default=list, repr=False)
 
     @classmethod
     def from_ecg(cls, ecg: FloatArray, fs: float) -> "Recording":

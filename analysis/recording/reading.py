@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from analysis.recording.leads import choose_lead, read_lead, with_differences
@@ -32,6 +33,7 @@ def read_recording(path: str | os.PathLike[str], channel: str | None = None) -> 
             beats_s=source.beats_s,
             header=_header(source),
             notes=source.notes,
+            read_companions=partial(read_companions, path) if source.tracks else list,
         )
         if source.tracks:
             lead, choice_notes = choose_lead(with_differences(source.tracks), channel)

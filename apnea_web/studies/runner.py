@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from analysis.method_table import MethodError
 from analysis.pipeline import analyze
-from analysis.recording import RecordingError, read_companions, read_header, read_recording
+from analysis.recording import RecordingError, read_header, read_recording
 from analysis.scoring import Result
 from apnea_web.errors import Refused
 from apnea_web.storage import FULL_DISK_MESSAGE, delete_tree, is_full_disk
@@ -61,13 +61,14 @@ def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:
     def report_stage(stage: str) -> None:
         jobs.held(analysis).update(stage=stage, heartbeat_at=timezone.now())
 
+    options: dict[str, Any] = dict(analysis.options)
+    channel = options.pop("channel", None)
     # Kept even if the analysis fails, so that another channel can be chosen.
-    header = read_header(folder)
+    header = read_header(folder, channel)
     Study.objects.filter(pk=analysis.study_id).update(
         header=header_to_json(header), recorded_on=header.start_date
     )
-    options: dict[str, Any] = dict(analysis.options)
-    recording = read_recording(folder, channel=options.pop("channel", None))
+    recording = read_recording(folder, channel)
     result = analyze(recording, on_stage=report_stage, **options)
 
     report_stage(Stage.SAVING)
@@ -75,7 +76,7 @@ def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:
         raise ValueError("The analysis returned no signals.")
     write_signals(
         prefix,
-        Excerpt.of_night(result.traces, read_companions(folder)),
+        Excerpt.of_night(result.traces, recording.read_companions()),
         coupling_spectrogram(result.traces.beats_s, result.traces.respiration),
         result.duration_s,
     )

@@ -1,0 +1,101 @@
+"""Whether each minute's signal is good enough to be scored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import (
+    MINUTE_S,
+    BoolArray,
+    FloatArray,
+    minute_bounds,
+    minute_means,
+    minute_quantiles,
+    ratio,
+    windows_at,
+)
+from analysis.beats.intervals import is_plausible
+from analysis.filters import band_pass_taps, fir_filter
+from analysis.recording import Recording
+
+# Half a minute of believable intervals.
+_LEAST_COVERAGE = 0.5
+_QRS_BAND_HZ = (9.0, 30.0)
+_QRS_HALF_WIDTH_S = 0.08
+# Contrast is a QRS complex over the signal between beats; likeness is its correlation with the one
+# or two before it. Beats must excel in one and be fair in the other: moving electrodes make peaks
+# that are fair in both.
+_FAIR_CONTRAST, _GOOD_CONTRAST, _CLEAN_CONTRAST = 5.0, 11.0, 20.0
+_FAIR_LIKENESS, _GOOD_LIKENESS = 0.7, 0.92
+# The share of a complex's height that lies in the QRS band. A pulse or a breath has far less.
+_LEAST_SHARPNESS = 0.13
+# The share of samples at the recording's highest or lowest value.
+_MOST_CLIPPED = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    """One value a minute in each array."""
+
+    usable: BoolArray
+    has_signal: BoolArray
+    #: From 0 to 1.
+    score: FloatArray
+    heart_rate_bpm: FloatArray
+
+
+def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: FloatArray) -> Quality:
+    count = recording.minute_count
+    rr_s = np.diff(beats_s)
+    plausible = is_plausible(rr_s)
+    ends_s, rr_s = beats_s[1:][plausible], rr_s[plausible]
+    mean_rr_s = minute_means(ends_s, rr_s, count)
+    coverage = np.nan_to_num(mean_rr_s) * np.diff(minute_bounds(ends_s, count)) / MINUTE_S
+    usable, score = coverage >= _LEAST_COVERAGE, np.minimum(coverage / 0.95, 1)
+    has_signal = coverage > 0
+
+    if recording.ecg is not None and clean is not None:
+        has_signal, clipped = _amplitude_checks(recording.ecg, recording.fs, count)
+        contrast, likeness, sharpness = describe_complexes(clean, recording.fs, beats_s, count)
+        stands_out = (contrast >= _GOOD_CONTRAST) & (likeness >= _FAIR_LIKENESS)
+        repeats = (contrast >= _FAIR_CONTRAST) & (likeness >= _GOOD_LIKENESS)
+        is_ecg = (stands_out | repeats) & (sharpness >= _LEAST_SHARPNESS)
+        is_ecg &= has_signal & (clipped <= _MOST_CLIPPED)
+        usable &= is_ecg
+        score *= is_ecg * np.clip(contrast / _CLEAN_CONTRAST, 0, 1)
+    return Quality(usable, has_signal, score, np.where(usable, MINUTE_S / mean_rr_s, np.nan))
+
+
+def describe_complexes(clean: FloatArray, fs: float, beats_s: FloatArray, minute_count: int) -> FloatArray:
+    """Contrast, likeness and sharpness of each minute's typical beat; 0 where it has none."""
+    if len(beats_s) < 3:
+        return np.zeros((3, minute_count))
+    step = max(1, int(fs // 100))
+    band = fir_filter(clean, band_pass_taps(fs, *_QRS_BAND_HZ, 0.25), step)
+
+    def around(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArray:
+        half = round(_QRS_HALF_WIDTH_S * rate_hz)
+        return windows_at(signal, np.round(times_s * rate_hz).astype(int) - half, 2 * half + 1)
+
+    complexes = around(band, fs / step, beats_s)
+    height = np.abs(complexes).max(axis=1)
+    between = around(band, fs / step, (beats_s[1:] + beats_s[:-1]) / 2)
+    contrast = ratio(height[1:], np.sqrt((between**2).mean(axis=1)), _CLEAN_CONTRAST)
+    sharpness = ratio(height, np.ptp(around(clean[::step], fs / step, beats_s), axis=1))
+    shapes = ratio(complexes, np.linalg.norm(complexes, axis=1, keepdims=True))
+    # In bigeminy, a beat is like the last but one.
+    likeness = np.maximum(*((shapes[2:] * other).sum(axis=1) for other in (shapes[1:-1], shapes[:-2])))
+    measures = (contrast[1:], likeness, sharpness[2:])
+    return np.nan_to_num([minute_quantiles(beats_s[2:], each, minute_count) for each in measures])
+
+
+def _amplitude_checks(ecg: FloatArray, fs: float, minute_count: int) -> tuple[BoolArray, FloatArray]:
+    """Whether each minute varies at all, and the share of it that is clipped."""
+    step = max(1, int(fs // 12))
+    minutes = windows_at(
+        ecg[::step], (np.arange(minute_count) * MINUTE_S * fs / step).astype(int), int(MINUTE_S * fs / step)
+    )
+    low, high = minutes.min(axis=1, keepdims=True), minutes.max(axis=1, keepdims=True)
+    # Gaps have become zeros here, and are no clipping.
+    clipped = (((minutes == low) | (minutes == high)) & (minutes != 0)).mean(axis=1)
+    return (high > low).ravel(), clipped

@@ -1,0 +1,16 @@
+"""From a night to a probability of apnea for each minute."""
+
+from analysis.method_table import Method, MethodTable
+
+#: Each has ``predict(night, settings, arrays) -> Prediction``, where the last two are a model's.
+APNEA_METHODS = MethodTable(
+    "apnea method",
+    __name__,
+    {
+        "default": Method("Convolutional network", "network:METHOD"),
+        "rr-edr": Method("RR and EDR features (Janbakhshi)", "rr_edr:METHOD"),
+        "hrv-edr": Method("HRV and EDR features (Sharma)", "hrv_edr:METHOD"),
+        "hermite": Method("Hermite coefficients (Sharma)", "hermite:METHOD"),
+        "edr-spectrum": Method("EDR spectrum (Sadr)", "edr_spectrum:METHOD"),
+    },
+)

@@ -1,0 +1,152 @@
+"""Nights with labelled minutes: any folder of WFDB records, and the three databases that we use."""
+
+import csv
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from analysis.arrays import MINUTE_S, FloatArray
+from analysis.recording import Recording, RecordingError, read_recording
+from analysis.recording.wfdb.header import parse_header
+
+FOLD_COUNT = 5
+#: Whose subjects are patients of a sleep clinic, and whose labels cover any event in a minute.
+CLINIC_DATABASES = ("slpdb", "ucddb")
+CREDITS = {
+    "apnea-ecg": "Apnea-ECG: Penzel et al., Computers in Cardiology 27:255, 2000",
+    "slpdb": "MIT-BIH Polysomnographic: Ichimaru and Moody, Psychiatry Clin Neurosci 53:175, 1999",
+    "ucddb": "St. Vincent's University Hospital and University College Dublin sleep apnea database",
+}
+PHYSIONET_CREDIT = (
+    "From PhysioNet (Goldberger et al., Circulation 101(23):e215, 2000), "
+    "under the Open Data Commons Attribution licence"
+)
+
+_RESPIRATORY_MARKS = {"H", "HA", "OA", "X", "CA", "CAA"}
+_EVENT = re.compile(r"(\d\d):(\d\d):(\d\d)\s+(?:APNEA|HYP)\S*\s+(?:[A-Z]+\s+)*(\d+)")
+_SHORTEST_EVENT_IN_MINUTE_S = 5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LabelledNight:
+    database: str
+    record: str
+    subject: str
+    fold: int
+    #: The sleep laboratory's.
+    ahi: float | None
+    #: Its header.
+    path: Path
+    #: For each minute from the start: 1 for apnea, 0 for none, NaN where there is no label.
+    apnea: FloatArray
+    #: Likewise, the share of the minute that was slept; empty where there are no stages.
+    asleep: FloatArray
+
+    def read(self) -> Recording:
+        return read_recording(self.path)
+
+
+def fit_length(values: FloatArray, minute_count: int) -> FloatArray:
+    return np.concatenate([values, np.full(minute_count, np.nan)])[:minute_count]
+
+
+def database_folder(data: Path, name: str) -> Path:
+    if not (data / name).is_dir():
+        raise RecordingError(f"There is no folder {name} in {data}. Give --data the folder above it.")
+    return data / name
+
+
+def load_nights(folder: Path) -> list[LabelledNight]:
+    """The labelled records in a folder, or all that its ``nights.csv`` lists.
+
+    A ``nights.csv`` in the folder or above it tells who is who, the folds and the AHI. Without one,
+    each record counts as a person.
+    """
+    folder = folder.resolve()
+    listed = _read_list(folder / "nights.csv") or _read_list(folder.parent / "nights.csv")
+    paths = [folder / database / f"{record}.hea" for database, record in listed]
+    paths = [path for path in paths if path.exists()] or sorted(folder.glob("*.hea"))
+    # Apnea-ECG has eight nights again with respiration, as a01r and a01er.
+    stems = {path.stem for path in paths}
+    paths = [p for p in paths if not {p.stem.removesuffix(s) for s in ("r", "er")} & stems - {p.stem}]
+    nights = []
+    for path in paths:
+        if labels := _read_labels(path):
+            night = LabelledNight(
+                database=path.parent.name,
+                record=path.stem,
+                subject=path.stem,
+                fold=len(nights) % FOLD_COUNT,
+                ahi=None,
+                path=path,
+                apnea=labels[0],
+                asleep=labels[1],
+            )
+            if row := listed.get((night.database, night.record)):
+                ahi = float(row["ahi"]) if row["ahi"] else None
+                night = replace(night, subject=row["subject"], fold=int(row["fold"]), ahi=ahi)
+            nights.append(night)
+    if not nights:
+        raise RecordingError(
+            f"{folder} holds no WFDB record with minute labels. Each .hea needs an .apn beside it."
+        )
+    return nights
+
+
+def _read_list(path: Path) -> dict[tuple[str, str], dict[str, str]]:
+    if not path.is_file():
+        return {}
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = csv.DictReader(file)
+        if not {"database", "record", "subject", "fold", "ahi"} <= set(rows.fieldnames or ()):
+            raise RecordingError(f"{path} needs the columns database, record, subject, fold, ahi.")
+        return {(row["database"], row["record"]): row for row in rows}
+
+
+def _read_labels(path: Path) -> tuple[FloatArray, FloatArray] | None:
+    if path.with_suffix(".apn").exists():
+        marks = wfdb.rdann(str(path.with_suffix("")), "apn")
+        minutes = np.round(marks.sample / (marks.fs or parse_header(path).frame_hz) / MINUTE_S).astype(int)
+        apnea = np.full(minutes.max(initial=0) + 1, np.nan)
+        apnea[minutes] = [{"A": 1, "N": 0}.get(symbol, np.nan) for symbol in marks.symbol]
+        return apnea, np.zeros(0)
+    if path.with_suffix(".st").exists():
+        return _epoch_labels(path)
+    if path.with_name(f"{path.stem}_respevt.txt").exists():
+        return _event_labels(path)
+    return None
+
+
+def _epoch_labels(path: Path) -> tuple[FloatArray, FloatArray] | None:
+    """slpdb: a minute is apnea if either of its epochs has a respiratory mark."""
+    marks = wfdb.rdann(str(path.with_suffix("")), "st")
+    epochs = np.round(marks.sample / parse_header(path).frame_hz / 30).astype(int)
+    apnea, asleep = np.full((2, epochs.max() // 2 * 2 + 2), np.nan)
+    for epoch, note in zip(epochs, marks.aux_note, strict=True):
+        if words := note.strip("\0").split():
+            apnea[epoch] = bool(_RESPIRATORY_MARKS & set(words[1:]))
+            asleep[epoch] = words[0] not in ("W", "MT")
+    # A record without a single mark was not scored for breathing.
+    if not np.nansum(apnea):
+        return None
+    return np.fmax(apnea[::2], apnea[1::2]), (asleep[::2] + asleep[1::2]) / 2
+
+
+def _event_labels(path: Path) -> tuple[FloatArray, FloatArray]:
+    """ucddb: a minute is apnea if 5 s of it lie in an apnea or a hypopnea."""
+    header = parse_header(path)
+    if header.start_time is None:
+        raise RecordingError(f"{path.name} needs a start time, to place its events.")
+    start_s = header.start_time.hour * 3600 + header.start_time.minute * 60 + header.start_time.second
+    in_event = np.zeros(int(header.frame_count / header.frame_hz) // MINUTE_S * MINUTE_S)
+    for event in _EVENT.finditer(path.with_name(f"{path.stem}_respevt.txt").read_text()):
+        hour, minute, second, length_s = map(int, event.groups())
+        first = (hour * 3600 + minute * 60 + second - start_s) % 86_400
+        in_event[first : first + length_s] = 1
+    apnea = in_event.reshape(-1, MINUTE_S).sum(axis=1) >= _SHORTEST_EVENT_IN_MINUTE_S
+    stage_path = path.with_name(f"{path.stem}_stage.txt")
+    stages = np.loadtxt(stage_path) if stage_path.exists() else np.zeros(0)
+    return apnea.astype(float), (stages[: len(stages) // 2 * 2] > 0).reshape(-1, 2).mean(axis=1)

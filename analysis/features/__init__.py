@@ -1,0 +1,1 @@
+"""Feature sets: what a classifier reads of a night."""

@@ -1,0 +1,17 @@
+"""The features of Sadr and de Chazal's comparison of PCA methods for overnight EDR, section 7."""
+
+import numpy as np
+
+from analysis.arrays import FloatArray
+from analysis.features.night import Night
+from analysis.features.series import beat_spectrum, each_minute, edr_series
+
+FEATURE_COUNT = 34
+
+
+def extract(night: Night, edr: str) -> FloatArray:
+    """The mean, the standard deviation and 32 spectral powers of each minute's EDR."""
+    features = np.full((night.minute_count, FEATURE_COUNT), np.nan)
+    for minute, _, values in each_minute(edr_series(night, edr), night.minute_count):
+        features[minute] = [values.mean(), values.std(ddof=1), *beat_spectrum(values)]
+    return features

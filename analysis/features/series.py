@@ -1,0 +1,62 @@
+"""The beat-by-beat series that the papers' features are taken from."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.arrays import FloatArray, minute_bounds
+from analysis.beats.correction import correct_beats
+from analysis.beats.intervals import is_plausible
+from analysis.features.night import Night
+from analysis.method_table import MethodError
+from analysis.respiration import beat_series
+
+#: In place of an EDR's name: the recorded movement of the chest.
+CHEST = "chest"
+
+#: Times in seconds, and a value at each.
+Series = tuple[FloatArray, FloatArray]
+
+_FEWEST_BEATS = 8
+_SPECTRUM_POINTS = 256
+_BINS_AVERAGED = 4
+
+
+def rr_series(night: Night) -> Series:
+    beats_s = correct_beats(night.beats_s)
+    rr_s = np.diff(beats_s)
+    return beats_s[1:][is_plausible(rr_s)], rr_s[is_plausible(rr_s)]
+
+
+def edr_series(night: Night, edr: str) -> Series:
+    if edr == "rsa":
+        return rr_series(night)
+    times_s, values = _chest(night) if edr == CHEST else beat_series(night.ecg, night.fs, night.beats_s, edr)
+    return times_s[np.isfinite(values)], values[np.isfinite(values)]
+
+
+def each_minute(series: Series, minute_count: int) -> Iterator[tuple[int, FloatArray, FloatArray]]:
+    """Each minute that has enough beats: its number, and its part of the series."""
+    times_s, values = series
+    bounds = minute_bounds(times_s, minute_count)
+    for minute in np.flatnonzero(np.diff(bounds) >= _FEWEST_BEATS).tolist():
+        part = slice(bounds[minute], bounds[minute + 1])
+        yield minute, times_s[part], values[part]
+
+
+def beat_spectrum(values: FloatArray) -> FloatArray:
+    """32 powers by beat number: a 256-point transform about the mean, in means of four bins."""
+    power = np.abs(np.fft.fft(values - values.mean(), _SPECTRUM_POINTS)) ** 2
+    return power[: _SPECTRUM_POINTS // 2].reshape(-1, _BINS_AVERAGED).mean(axis=1)
+
+
+def _chest(night: Night) -> Series:
+    belts = [signal for signal in night.read_companions() if signal.channel.kind == "effort"]
+    if not belts:
+        raise MethodError(
+            "This model reads recorded chest movement, which the recording lacks. Choose another."
+        )
+    belt = min(belts, key=lambda s: not re.search(r"chest|thor|resp c", s.channel.label, re.I))
+    sample_times_s = np.arange(len(belt.samples)) / belt.channel.fs
+    return night.beats_s, np.interp(night.beats_s, sample_times_s, belt.samples)

@@ -1,0 +1,29 @@
+"""What a model says of itself."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    #: By which it is chosen: its file's name without ``.npz``.
+    name: str
+    title: str
+    #: A name in ``APNEA_METHODS``.
+    method: str
+    needs_ecg: bool
+    #: The method's own, such as its classifier and its EDR.
+    settings: dict[str, Any]
+    #: The stages' methods that it was trained behind, by the arguments of ``analyze``.
+    chain: dict[str, str] = field(default_factory=dict)
+    #: The training records of each database.
+    records: dict[str, list[str]] = field(default_factory=dict)
+    credits: list[str] = field(default_factory=list)
+    #: For each database, on people whom the scored model had not seen.
+    scores: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    #: From minutes to a laboratory's AHI; see ``scoring.calibration``. Without it, no "normal".
+    calibration: dict[str, Any] | None = None
+    #: Sentences for the report: what it was trained on, and how it does.
+    summary: list[str] = field(default_factory=list)
+    #: That trained it.
+    command: str = ""
