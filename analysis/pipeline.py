@@ -47,6 +47,7 @@ def analyze(
         recording.duration_s,
         method=settings.edr,
         rate_method=settings.breathing_rate,
+        recorded=recording.ecg,
     )
 
     on_stage("labelling")

@@ -1,6 +1,6 @@
 """Taking in a night, and asking for its analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from uuid import UUID
 
 from django.core.files import File
@@ -28,8 +28,14 @@ def create_study(
     actor: User,
     options: Mapping[str, str | None] | None = None,
     is_simulated: bool = False,
+    on_created: Callable[[Study], None] = lambda study: None,
 ) -> Study:
-    """Stores the files and queues the analysis. Either all of it is kept, or none."""
+    """Stores the files and queues the analysis. Either all of it is kept, or none.
+
+    ``on_created`` runs inside the transaction, and can undo it all by raising.
+    """
+    if patient.is_simulated != is_simulated:
+        raise Refused("The simulated patient holds only example nights. Choose a real patient.")
     check_upload([file.name or "" for file in files], sum(file.size for file in files))
     chosen = check_options(options or {})
     study = Study(patient=patient, created_by=actor, is_simulated=is_simulated)
@@ -38,6 +44,7 @@ def create_study(
         study.sha256 = combined_checksum(row.sha256 for row in rows)
         with transaction.atomic():
             study.save()
+            on_created(study)
             StudyFile.objects.bulk_create(rows)
             audit.record(actor, audit.Action.CREATED, study, "Uploaded")
             _queue(study, actor, chosen)

@@ -1,0 +1,54 @@
+"""From the minutes' probabilities to a sleep laboratory's AHI."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+
+from analysis.scoring.result import Ahi, Minute
+
+#: A decision needs this much, and the interval is fitted to nights at least this long.
+ENOUGH_MINUTES = 240
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    """Fitted to nights that the model had not seen. Every result keeps a copy, by these names."""
+
+    #: The burden that a night without apnea has all the same.
+    floor: float
+    events_per_hour: float
+    #: The interval's ends, as distances from the estimate on the scale of ``to_even_scale``.
+    below: float
+    above: float
+    #: Only a night whose burden is under this can be normal.
+    normal_below: float
+    #: A heart rate that swings less than this might not have shown apnea.
+    least_swing: float
+
+    def estimate(self, burden: float, minute_count: int = ENOUGH_MINUTES) -> Ahi:
+        estimate = max(0.0, self.events_per_hour * (burden - self.floor))
+        widening = math.sqrt(max(1, ENOUGH_MINUTES / minute_count))
+        centre = to_even_scale(estimate)
+        low = max(centre - self.below * widening, 1) ** 2 - 1
+        high = min((centre + self.above * widening) ** 2 - 1, max(estimate, 120))
+        return Ahi(round(estimate, 1), round(low, 1), round(high, 1))
+
+
+def to_even_scale(ahi: float) -> float:
+    """Errors grow with the AHI; on this scale they are about even."""
+    return math.sqrt(ahi + 1)
+
+
+def burden(scored: Sequence[Minute]) -> float:
+    """The mean probability of apnea. A reviewer's label counts as certain."""
+    return fmean((m.label == "apnea") if m.edited else (m.probability or 0) for m in scored)
+
+
+def evidence(scored: Sequence[Minute], name: str) -> list[float]:
+    return [value for minute in scored if (value := minute.evidence.get(name)) is not None]
+
+
+def swing(scored: Sequence[Minute]) -> float:
+    """How far the RR interval usually moves at the pace of apnea, as a share of its length."""
+    return median(evidence(scored, "swing") or [0])
