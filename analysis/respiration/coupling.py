@@ -6,7 +6,7 @@ Coherence times cross-power of the sinus intervals and the EDR. Stable breathing
 
 Departures: the paper was not at hand, so these settings are the method's customary ones. Each
 signal is scaled to unit variance in its window, so that one colour scale serves every sleeping
-position and every EDR method.
+position and every lead.
 """
 
 from typing import NamedTuple
@@ -39,8 +39,9 @@ class Coupling(NamedTuple):
 def coupling_spectrogram(beats_s: FloatArray, respiration: Respiration) -> Coupling:
     """No columns for a recording shorter than one window.
 
-    Where the EDR is ``rsa`` both signals are the RR intervals, so the result is their spectrum
-    and no independent evidence of breathing.
+    The EDR is the size of the QRS complex, whichever method was chosen: a band-passed one has lost
+    the cycles of apnea. For a list of beats both signals are the RR intervals, so the result is
+    their spectrum and no independent evidence of breathing.
     """
     frequencies_hz = np.fft.rfftfreq(PART, 1 / FS)
     shown = (frequencies_hz > 0) & (frequencies_hz <= HIGHEST_HZ)
@@ -48,9 +49,8 @@ def coupling_spectrogram(beats_s: FloatArray, respiration: Respiration) -> Coupl
     if len(times_s) < WINDOW:
         return Coupling(np.empty(0), frequencies_hz[shown], np.empty((shown.sum(), 0)))
 
-    edr = np.interp(
-        times_s * respiration.fs, np.arange(len(respiration.signal)), respiration.signal
-    )
+    edr = respiration.signal if respiration.qrs_size is None else respiration.qrs_size
+    edr = np.interp(times_s * respiration.fs, np.arange(len(edr)), edr)
     ends_s, rr_s = sinus_intervals(np.asarray(beats_s, dtype=float))
     covered = np.isfinite(edr) & is_covered(ends_s, times_s)
     rr = np.interp(times_s, ends_s, rr_s) if len(rr_s) else np.zeros(len(times_s))

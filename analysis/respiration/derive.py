@@ -45,27 +45,30 @@ def respiration_from_beats(
 ) -> Respiration:
     """Breathing, from a clean ECG and its beats. Without an ECG, ``fused`` becomes ``rsa``.
 
-    ``recorded`` is the ECG before cleaning. The homomorphic methods read its slow waves, and make
-    do with what is left of them in the clean ECG where it is not given.
+    ``recorded`` is the ECG before cleaning. ``fused`` and the homomorphic methods read its slow
+    waves, and make do with what is left of them in the clean ECG where it is not given.
     """
     from analysis.respiration.rates.spectra import measure_confidence
     from analysis.respiration.sampling import even_times, interpolate
 
     estimate_rate = RATE_METHODS.load(rate_method)
     method = _runnable(method, ecg)
-    series = _run(method, ecg, fs, beats_s, recorded)
-    signal = interpolate(series, even_times(duration_s))
+    heartbeats, times_s = _heartbeats(ecg, fs, beats_s, recorded), even_times(duration_s)
+    signal = interpolate(_run(method, heartbeats), times_s)
     rate, confidence = measure_confidence(
         signal, estimate_rate(signal, int(duration_s / MINUTE_S + 1e-9))
     )
-    return Respiration(signal, EDR_FS, rate, confidence, method)
+    qrs_size = None
+    if ecg is not None:
+        qrs_size = interpolate(heartbeats.typical_series(heartbeats.alignment.sizes), times_s)
+    return Respiration(signal, EDR_FS, rate, confidence, method, qrs_size)
 
 
 def beat_series(ecg: FloatArray | None, fs: float, beats_s: FloatArray, method: str) -> Series:
     """An EDR's finite values at the beats, before it is sampled evenly."""
     from analysis.respiration.sampling import interpolate, without_gaps
 
-    series = _run(_runnable(method, ecg), ecg, fs, beats_s, None)
+    series = _run(_runnable(method, ecg), _heartbeats(ecg, fs, beats_s))
     if len(series.times_s) > len(beats_s):  # The method gives an even signal.
         series = Series(beats_s, interpolate(series, beats_s))
     return without_gaps(series)
@@ -83,13 +86,15 @@ def _runnable(method: str, ecg: FloatArray | None) -> str:
     )
 
 
-def _run(
-    method: str, ecg: FloatArray | None, fs: float, beats_s: FloatArray, recorded: FloatArray | None
-) -> Series:
-    beats_s = np.asarray(beats_s, dtype=float)
+def _run(method: str, heartbeats: Heartbeats) -> Series:
     # Without a heart there is no ECG-derived anything, even for a method that needs no beats.
-    if len(beats_s) < 3:
+    if len(heartbeats.beats_s) < 3:
         return Series(np.empty(0), np.empty(0))
-    heartbeats = Heartbeats(np.empty(0) if ecg is None else ecg, fs, beats_s, recorded)
     series: Series = EDR_METHODS.load(method)(heartbeats)
     return series
+
+
+def _heartbeats(
+    ecg: FloatArray | None, fs: float, beats_s: FloatArray, recorded: FloatArray | None = None
+) -> Heartbeats:
+    return Heartbeats(np.empty(0) if ecg is None else ecg, fs, np.asarray(beats_s, float), recorded)

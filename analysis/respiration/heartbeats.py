@@ -33,6 +33,8 @@ class Alignment(NamedTuple):
     peaks_s: FloatArray
     #: False for ectopic and false beats, and for those in noise or at a gap.
     is_typical: BoolArray
+    #: The SD of each complex in mV, NaN at a gap.
+    sizes: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +54,16 @@ class Heartbeats:
         Half a sample of jitter changes a complex more than breathing does.
         """
         complexes = self._cut(self.beats_s, offset_grid(-QRS_REACH_S, QRS_REACH_S))
-        whole = np.flatnonzero(np.isfinite(complexes).all(axis=1))
+        sizes = complexes.std(axis=1)
+        whole = np.flatnonzero(np.isfinite(sizes))
         peaks_s, is_typical = self.beats_s.astype(float), np.zeros(len(complexes), dtype=bool)
         if len(whole) == 0:
-            return Alignment(1, peaks_s, is_typical)
+            return Alignment(1, peaks_s, is_typical, sizes)
         for beats in np.array_split(whole, max(1, len(whole) // TEMPLATE_BEATS)):
             shifts_s, is_typical[beats] = _fit_template(complexes[beats])
             peaks_s[beats] += shifts_s
         upright = np.median(complexes[whole, complexes.shape[1] // 2]) >= 0
-        return Alignment(1 if upright else -1, peaks_s, is_typical)
+        return Alignment(1 if upright else -1, peaks_s, is_typical, sizes)
 
     def complexes(self, start_s: float, stop_s: float) -> FloatArray:
         """One row a beat, with the R wave upright, every STEP_S from and to these offsets.
@@ -96,28 +99,36 @@ class Heartbeats:
     def _centred_windows(self, centres: FloatArray, reach: int) -> FloatArray:
         nearest = np.rint(centres).astype(np.int64)
         taps = _sinc_kernel(np.arange(-LOBES, LOBES + 1) - (centres - nearest)[:, None], axis=1)
-        delayed = sliding_window_view(self._windows(nearest, reach + LOBES), 2 * reach + 1, axis=1)
+        windows = cut_windows(self.ecg, nearest - reach - LOBES, 2 * (reach + LOBES) + 1)
+        delayed = sliding_window_view(windows, 2 * reach + 1, axis=1)
         return np.einsum("bt,bts->bs", taps, delayed)
 
-    def _windows(self, centres: IntArray, reach: int) -> FloatArray:
-        windows = np.full((len(centres), 2 * reach + 1), np.nan, dtype=np.float32)
-        inside = (centres >= reach) & (centres < len(self.ecg) - reach)
-        if inside.any():
-            windows[inside] = sliding_window_view(self.ecg, 2 * reach + 1)[centres[inside] - reach]
-        windows[np.isinf(windows)] = np.nan
-        return windows
+
+def cut_windows(ecg: FloatArray, firsts: IntArray, length: int) -> FloatArray:
+    """One row from each index. Unlike ``windows_at``, gaps and the ends show as NaN."""
+    windows = np.full((len(firsts), length), np.nan, dtype=np.float32)
+    inside = (firsts >= 0) & (firsts <= len(ecg) - length)
+    if inside.any():
+        windows[inside] = sliding_window_view(ecg, length)[firsts[inside]]
+    windows[np.isinf(windows)] = np.nan
+    return windows
 
 
 def _fit_template(complexes: FloatArray) -> tuple[FloatArray, BoolArray]:
     """How late each complex is, and whether it is the template but for size, level and delay."""
-    template = np.median(complexes[::4], axis=0)
+    template = _middle(complexes[::4])
     basis = np.stack([template, -np.gradient(template, STEP_S), np.ones_like(template)])
     weights = complexes @ np.linalg.pinv(basis, rtol=1e-9)
     shifts_s = weights[:, 1] / np.maximum(weights[:, 0], 0.5)
     miss = np.std(complexes - weights @ basis, axis=1)
-    allowed = max(ATYPICAL_FACTOR * np.median(miss), ATYPICAL_SHARE * template.std())
+    allowed = max(ATYPICAL_FACTOR * _middle(miss), ATYPICAL_SHARE * template.std())
     is_typical = (miss <= allowed) & (weights[:, 0] > 1 / 3) & (weights[:, 0] < 3)
     return np.clip(shifts_s, -LARGEST_SHIFT_S, LARGEST_SHIFT_S), is_typical
+
+
+def _middle(values: FloatArray) -> FloatArray:
+    """The upper median along the first axis; np.median spends longer on its checks."""
+    return np.sort(values, axis=0)[len(values) // 2]
 
 
 def offset_grid(start_s: float, stop_s: float) -> FloatArray:

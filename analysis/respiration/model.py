@@ -21,6 +21,9 @@ class Respiration:
     #: For each whole minute, from 0 to 1: how much of the signal's power lies at that rate.
     confidence_per_minute: FloatArray
     method: str
+    #: The size of the QRS complex in mV, sampled like ``signal`` but unfiltered, so that it keeps
+    #: the slow swings of apnea and owes nothing to the heart rate. None for a list of beats.
+    qrs_size: FloatArray | None = None
 
 
 class Series(NamedTuple):

@@ -3,8 +3,11 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
+from scipy.signal.windows import hann
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
 from analysis.respiration.model import EDR_FS, Series
@@ -12,6 +15,8 @@ from analysis.respiration.model import EDR_FS, Series
 #: A longer time without a value could hide a whole breath, and is left as a gap.
 LONGEST_BRIDGE_S = 5.0
 MINUTE_SAMPLES = round(MINUTE_S * EDR_FS)
+#: A little wider than the breathing band, so that a peak at its edge is seen whole.
+SEARCHED_HZ = (0.08, 0.75)
 
 
 def even_times(duration_s: float) -> FloatArray:
@@ -41,6 +46,8 @@ def without_gaps(series: Series) -> Series:
 
 def interpolate(series: Series, times_s: FloatArray) -> FloatArray:
     """A cubic spline through the series, NaN in its gaps."""
+    if np.array_equal(series.times_s, times_s):
+        return series.values
     known_s, values = without_gaps(series)
     signal = np.full(len(times_s), np.nan)
     covered = is_covered(known_s, times_s)
@@ -63,3 +70,22 @@ def band_pass(signal: FloatArray, band_hz: tuple[float, float], order: int = 2) 
 def by_minute(signal: FloatArray, minute_count: int) -> FloatArray:
     """One row for each whole minute."""
     return signal[: minute_count * MINUTE_SAMPLES].reshape(minute_count, MINUTE_SAMPLES)
+
+
+def short_spectra(
+    signals: FloatArray, frame: int, hop: int, fft_samples: int
+) -> tuple[FloatArray, NDArray[np.complex128]]:
+    """Frequencies that breathing can have, and ``[..., frame, frequency]`` of the last axis.
+
+    Frame ``n`` is centred on the middle of the samples from ``n * hop`` to ``(n + 1) * hop``.
+    """
+    frequencies_hz = np.fft.rfftfreq(fft_samples, 1 / EDR_FS)
+    lines = np.flatnonzero((frequencies_hz >= SEARCHED_HZ[0]) & (frequencies_hz <= SEARCHED_HZ[1]))
+    # So few lines are wanted that a matrix product is quicker and smaller than an FFT.
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(frame), lines) / fft_samples)
+    waves = np.ascontiguousarray(waves * hann(frame, sym=False)[:, None]).view(float)
+    before = (frame - hop) // 2
+    after = frame - hop - before + -signals.shape[-1] % hop
+    padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(before, after)])
+    frames = np.ascontiguousarray(sliding_window_view(padded, frame, axis=-1)[..., ::hop, :])
+    return frequencies_hz[lines], (frames @ waves).view(complex)

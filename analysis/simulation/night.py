@@ -52,7 +52,7 @@ def simulate_night(
     apneas = physiology.plan_apneas(duration_s, apnea_fraction, rng)
     breathing = physiology.simulate_breathing(times_s, apneas, rng)
     beats_s = physiology.simulate_beats(times_s, breathing, apneas, rng)
-    volume = np.interp(beats_s, times_s, breathing)
+    volume = np.interp(beats_s, times_s, physiology.simulate_modulation(times_s, breathing, apneas))
     ecg = ecg_from_beats(beats_s, fs, duration_s, breathing=volume, noise_mv=NOISE_MV, seed=seed)
     wander_mv = 0.03 * breathing + 0.08 * physiology.drift(times_s, 30, rng)
     _add_wander_and_hum(ecg, fs, times_s, wander_mv)

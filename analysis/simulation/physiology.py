@@ -69,6 +69,13 @@ def simulate_breathing(
     return depth * np.sin(phase + 0.25 * np.sin(phase))
 
 
+def simulate_modulation(
+    times_s: FloatArray, breathing: FloatArray, apneas: list[Apnea]
+) -> FloatArray:
+    """What modulates the ECG: each breath, and the heart's filling as it slows in an apnea."""
+    return breathing + _responses(times_s, apneas, onset=0, end=1.0, peak=-0.9, rise_s=6)
+
+
 def simulate_beats(
     times_s: FloatArray, breathing: FloatArray, apneas: list[Apnea], rng: np.random.Generator
 ) -> FloatArray:

@@ -1,16 +1,20 @@
 """Respiratory sinus arrhythmia: the RR intervals themselves (Sharma's thesis, 4.3.3).
 
-Departures: an interval is placed at its middle, and one that no heart could make, as across a
-gap, is left out. The heart speeds up on breathing in, so this signal falls then.
+The heart speeds up on breathing in, so this signal falls then. Departures: an interval is placed
+at its middle. Those around an ectopic, missed or false beat are bridged, where the thesis drops
+their minutes, and one that no heart could make, as across a gap, is left out.
 """
 
 import numpy as np
 
-from analysis.beats.intervals import is_plausible
+from analysis.beats.intervals import is_plausible, is_sinus
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.model import Series
 
 
 def derive(heartbeats: Heartbeats) -> Series:
     rr_s = np.diff(heartbeats.beats_s)
-    return Series(heartbeats.beats_s[:-1] + rr_s / 2, np.where(is_plausible(rr_s), rr_s, np.nan))
+    times_s = heartbeats.beats_s[:-1] + rr_s / 2
+    sinus = is_sinus(rr_s)
+    bridged = np.interp(times_s, times_s[sinus], rr_s[sinus]) if sinus.any() else rr_s
+    return Series(times_s, np.where(is_plausible(rr_s), bridged, np.nan))

@@ -1,0 +1,1 @@
+"""The parts of the fused EDR: its sources, their weights and its sign."""
