@@ -39,16 +39,18 @@ def hermite_functions(times_s: FloatArray, width_s: float, count: int) -> FloatA
     return hermvander(x, count - 1) * np.exp(-(x**2) / 2)[:, None] / np.sqrt(norms)
 
 
-def expand_complexes(heartbeats: Heartbeats, count: int) -> Expansion:
-    """Expand each complex, with the width that leaves the least error in its minute."""
+def expand_complexes(
+    heartbeats: Heartbeats, count: int, widths_s: FloatArray = WIDTHS_S
+) -> Expansion:
+    """Expand each complex, with the one of ``widths_s`` that leaves the least error in its minute."""
     complexes = heartbeats.complexes(-HALF_WINDOW_S, HALF_WINDOW_S)
     padded_s = offset_grid(-HALF_WINDOW_S - PADDING_S, HALF_WINDOW_S + PADDING_S)
     window = np.abs(padded_s) < HALF_WINDOW_S + STEP_S / 2
-    bases = np.stack([hermite_functions(padded_s, width_s, count) for width_s in WIDTHS_S])
+    bases = np.stack([hermite_functions(padded_s, width_s, count) for width_s in widths_s])
     analyses = bases[:, window]
     # A complex x leaves the error x @ form @ x, so a minute's scatter matrix scores every width.
     residuals = np.eye(len(padded_s))[window] - analyses @ bases.transpose(0, 2, 1)
-    error_forms = (residuals @ residuals.transpose(0, 2, 1)).reshape(len(WIDTHS_S), -1)
+    error_forms = (residuals @ residuals.transpose(0, 2, 1)).reshape(len(widths_s), -1)
 
     coefficients = np.full((len(complexes), count), np.nan)
     error_energy, width_s = np.full((2, len(complexes)), np.nan)
@@ -59,5 +61,5 @@ def expand_complexes(heartbeats: Heartbeats, count: int) -> Expansion:
         best = np.argmin(error_forms @ (rows.T @ rows).ravel())
         coefficients[beats] = rows @ analyses[best]
         error_energy[beats] = np.sum((rows @ residuals[best]) ** 2, axis=1)
-        width_s[beats] = WIDTHS_S[best]
+        width_s[beats] = widths_s[best]
     return Expansion(coefficients, error_energy, width_s)
