@@ -19,6 +19,13 @@ class Action(StrEnum):
     EXPORTED = "exported"
     SIGNED = "signed"
     ERASED = "erased"
+    SIGNED_IN = "signed-in"
+    SIGNED_OUT = "signed-out"
+    SIGN_IN_FAILED = "sign-in-failed"
+
+    @property
+    def label(self) -> str:
+        return self.replace("-", " ").capitalize().replace("Sign in", "Sign-in")
 
 
 _ENTRY_ACTIONS = {
@@ -28,6 +35,9 @@ _ENTRY_ACTIONS = {
     Action.EXPORTED: LogEntry.Action.ACCESS,
     Action.SIGNED: LogEntry.Action.UPDATE,
     Action.ERASED: LogEntry.Action.DELETE,
+    Action.SIGNED_IN: LogEntry.Action.ACCESS,
+    Action.SIGNED_OUT: LogEntry.Action.ACCESS,
+    Action.SIGN_IN_FAILED: LogEntry.Action.ACCESS,
 }
 
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
@@ -14,5 +15,6 @@ def site(request: HttpRequest) -> dict[str, Any]:
     return {
         "clinic": SimpleLazyObject(Clinic.current),
         "may": {right.value: allows(user, right) for right in Right},
+        "idle_timeout_s": settings.IDLE_TIMEOUT_S,
         "version": __version__,
     }

@@ -1,5 +1,47 @@
-from django.contrib.auth.middleware import LoginRequiredMiddleware
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.deprecation import MiddlewareMixin
+
+from apnea_web.accounts import audit, idle
+from apnea_web.accounts.access import View
+from apnea_web.accounts.models import User
 
 
-class SignInMiddleware(LoginRequiredMiddleware):
+class SignInMiddleware(MiddlewareMixin):
     """Every view needs a signed-in user, unless it is marked ``login_not_required``."""
+
+    def process_view(self, request: HttpRequest, view: View, *_: Any) -> HttpResponse | None:
+        # Before the exemption, so that no view at all sees the user of an idle session.
+        if isinstance(request.user, User) and idle.remaining_s(request) <= 0:
+            audit.record(request.user, audit.Action.SIGNED_OUT, request.user, "Idle")
+            logout(request)
+            messages.info(request, "You were signed out because the session was idle.")
+        if not getattr(view, "login_required", True):
+            return None
+        if not request.user.is_authenticated:
+            return _ask_to_sign_in(request)
+        if idle.is_activity(request, view):
+            idle.note_activity(request)
+        return None
+
+
+def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
+    if not idle.is_from_script(request):
+        is_page = request.method == "GET"
+        return redirect_to_login(request.get_full_path() if is_page else _calling_page(request))
+    # A script would follow a redirect, and take the sign-in page for its answer.
+    response = JsonResponse({"detail": "Your session has ended. Sign in again."}, status=401)
+    response["HX-Redirect"] = redirect_to_login(_calling_page(request)).url
+    return response
+
+
+def _calling_page(request: HttpRequest) -> str:
+    try:
+        return urlsplit(request.headers.get("Referer", "")).path or "/"
+    except ValueError:
+        return "/"

@@ -44,3 +44,17 @@ class Clinic(models.Model):
     @classmethod
     def current(cls) -> "Clinic":
         return cls.objects.first() or cls(pk=1)
+
+
+class Token(models.Model):
+    """Lets a program use the API as its user. Only a hash of the secret is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=80)
+    sha256 = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Token {self.pk}"

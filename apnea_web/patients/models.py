@@ -1,7 +1,10 @@
 import uuid
 from datetime import date
+from typing import Any
 
 from django.db import models
+
+from apnea_web.patients.search import fold
 
 
 class Patient(models.Model):
@@ -22,10 +25,20 @@ class Patient(models.Model):
     #: The stand-in that holds the example night.
     is_simulated = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    #: Grows with every change, so that an outdated form cannot undo a colleague's.
+    revision = models.PositiveIntegerField(default=0, editable=False)
+    #: Name, record number and birth date, folded for searching and sorting.
+    search_text = models.TextField(default="", editable=False)
 
     def __str__(self) -> str:
         # Not the name: this can end up in a log.
         return f"Patient {self.pk}"
+
+    def save(self, *args: Any, **options: Any) -> None:
+        self.search_text = fold(
+            f"{self.family_name} {self.given_name} {self.record_number} {self.birth_date}"
+        )
+        super().save(*args, **options)
 
     @property
     def display_name(self) -> str:

@@ -1,4 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apnea_web.patients import views
 
 app_name = "patients"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.patient_list, name="list"),
+    path("new/", views.new, name="new"),
+    path("choices/", views.choices, name="choices"),
+    path("<uuid:patient_id>/", views.detail, name="detail"),
+    path("<uuid:patient_id>/edit/", views.edit, name="edit"),
+    path("<uuid:patient_id>/erase/", views.erase, name="erase"),
+    path("move/<uuid:study_id>/", views.move_study, name="move-study"),
+]

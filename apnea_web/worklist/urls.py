@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apnea_web.worklist import views
 
 app_name = "worklist"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("worklist/rows/", views.rows, name="rows"),
+]

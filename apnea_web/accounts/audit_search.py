@@ -1,0 +1,102 @@
+"""Finding entries of the audit log, and naming what they point to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from auditlog.models import LogEntry
+from django import forms
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+
+from apnea_web.accounts.audit import Action
+from apnea_web.accounts.models import User
+from apnea_web.patients.models import Patient
+from apnea_web.patients.search import matching
+from apnea_web.studies.models import Study
+
+# Keeps the query within the database's limit on parameters.
+_MOST_TARGETS = 5000
+
+
+class AuditSearchForm(forms.Form):
+    search = forms.CharField(
+        required=False,
+        max_length=200,
+        widget=forms.SearchInput({"placeholder": "Patient, user, id or detail"}),
+    )
+    user = forms.ModelChoiceField(
+        User.objects.order_by("username"), required=False, empty_label="Anyone"
+    )
+    action = forms.ChoiceField(
+        choices=[("", "Any"), *((action.value, action.label) for action in Action)], required=False
+    )
+    first_day = forms.DateField(
+        label="From", required=False, widget=forms.DateInput({"type": "date"})
+    )
+    last_day = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+
+    def entries(self) -> QuerySet[LogEntry]:
+        """Newest first."""
+        if not self.is_valid():
+            return LogEntry.objects.none()
+        lookups = {
+            "user": "actor",
+            "action": "additional_data__action",
+            "first_day": "timestamp__date__gte",
+            "last_day": "timestamp__date__lte",
+        }
+        asked = self.cleaned_data
+        found = LogEntry.objects.filter(
+            **{lookup: asked[name] for name, lookup in lookups.items() if asked[name]}
+        )
+        if asked["search"]:
+            found = found.filter(_mentioning(asked["search"]))
+        return found.select_related("actor", "content_type").order_by("-pk")
+
+
+def _mentioning(text: str) -> Q:
+    patients = Patient.objects.filter(matching(text))
+    targets = [
+        *patients.values_list("pk", flat=True)[:_MOST_TARGETS],
+        *Study.objects.filter(patient__in=patients).values_list("pk", flat=True)[:_MOST_TARGETS],
+    ]
+    return (
+        Q(object_pk__in=[str(key) for key in targets])
+        | Q(object_repr__icontains=text)
+        | Q(changes_text__icontains=text)
+        | Q(actor__username__icontains=text)
+    )
+
+
+@dataclass(frozen=True)
+class Line:
+    entry: LogEntry
+    action: str
+    target: str
+    url: str
+
+
+def describe(entries: Sequence[LogEntry]) -> list[Line]:
+    """Names are looked up now, so an erased patient's entries show only an id."""
+
+    def keys(model: str) -> list[str]:
+        return [e.object_pk for e in entries if e.content_type.model == model and e.object_pk]
+
+    known: dict[tuple[str, str], tuple[str, str]] = {}
+    for user in User.objects.filter(pk__in=keys("user")):
+        known["user", str(user.pk)] = f"User {user.username}", ""
+    for patient in Patient.objects.filter(pk__in=keys("patient")):
+        url = reverse("patients:detail", args=[patient.pk])
+        known["patient", str(patient.pk)] = f"Patient {patient.display_name}", url
+    for study in Study.objects.filter(pk__in=keys("study")).select_related("patient"):
+        title = f"Study of {study.patient.display_name}, {study.night_date}"
+        known["study", str(study.pk)] = title, reverse("review:study", args=[study.pk])
+
+    lines = []
+    for entry in entries:
+        unnamed = entry.object_repr.capitalize()
+        if not entry.object_pk and entry.content_type.model != "user":
+            unnamed += " list"
+        target, url = known.get((entry.content_type.model, entry.object_pk), (unnamed, ""))
+        lines.append(Line(entry, Action(entry.additional_data["action"]).label, target, url))
+    return lines

@@ -1,0 +1,113 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth_forms
+from django.contrib.auth.password_validation import validate_password
+
+from apnea_web.accounts.models import Clinic, Role, User
+
+_ROLE_HELP = (
+    "Everyone uploads and edits. Physicians also sign reports. Administrators also manage users, "
+    "tokens and settings."
+)
+
+
+class SignInForm(auth_forms.AuthenticationForm):
+    error_messages = auth_forms.AuthenticationForm.error_messages | {
+        "invalid_login": "The username or the password is wrong. Both are case-sensitive."
+    }
+
+
+class NewPasswordForm(forms.Form):
+    """A password, typed twice, for ``user``."""
+
+    password = forms.CharField(
+        label="New password",
+        strip=False,
+        help_text="At least 10 characters. A few unrelated words make a good one.",
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+    )
+    repeated = forms.CharField(
+        label="Confirm password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+    )
+
+    def __init__(self, *args: Any, user: User | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.user = user
+
+    def clean(self) -> None:
+        password = self.cleaned_data.get("password")
+        if password is None:
+            return
+        if self.cleaned_data.pop("repeated", password) != password:
+            self.add_error("repeated", "The two passwords differ. Type them again.")
+        try:
+            validate_password(password, self.user or User(username=self.data.get("username", "")))
+        except forms.ValidationError as error:
+            self.add_error("password", error)
+
+
+class OwnPasswordForm(NewPasswordForm):
+    current = forms.CharField(
+        label="Current password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+    field_order = ["current"]
+
+
+class SetUpForm(NewPasswordForm):
+    username = auth_forms.UsernameField(max_length=150, validators=[User.username_validator])
+    field_order = ["username"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["password"].label = "Password"
+
+    def clean_username(self) -> str:
+        username: str = self.cleaned_data["username"]
+        if User.objects.filter(username__iexact=username).exists():
+            raise forms.ValidationError("A user with that username already exists.")
+        return username
+
+
+class _PersonForm(forms.Form):
+    first_name = forms.CharField(label="Given name", max_length=150, required=False)
+    last_name = forms.CharField(
+        label="Family name",
+        max_length=150,
+        required=False,
+        help_text="A physician's name is printed on the reports that they sign.",
+    )
+    role = forms.ChoiceField(choices=Role.choices, help_text=_ROLE_HELP)
+
+
+class NewUserForm(SetUpForm, _PersonForm):
+    field_order = ["username", "first_name", "last_name", "role"]
+
+
+class UserForm(_PersonForm):
+    is_active = forms.BooleanField(
+        label="Active",
+        required=False,
+        help_text="A deactivated user cannot sign in or use a token. Their past work is kept.",
+    )
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=80, help_text="Which program will use it.")
+    user = forms.ModelChoiceField(
+        User.objects.filter(is_active=True).order_by("username"),
+        empty_label=None,
+        help_text="The program acts as this user, with their role.",
+    )
+
+
+class ClinicForm(forms.ModelForm):
+    class Meta:
+        model = Clinic
+        fields = ["name", "paper"]
+        labels = {"name": "Clinic name"}
+        help_texts = {"name": "Printed on each report. Signed reports stay as they are."}

@@ -1,0 +1,62 @@
+"""The administrator's pages on tokens, the clinic and the audit log."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from apnea_web.accounts import services, tokens
+from apnea_web.accounts.access import Right, SignedInRequest, requires
+from apnea_web.accounts.audit_search import AuditSearchForm, describe
+from apnea_web.accounts.forms import ClinicForm, TokenForm
+from apnea_web.accounts.models import Clinic, Token
+from apnea_web.accounts.submission import form_data, refusal_shown
+
+ENTRIES_PER_PAGE = 50
+
+
+@requires(Right.ADMINISTER)
+@require_http_methods(["GET", "POST"])
+def token_list(request: SignedInRequest) -> HttpResponse:
+    form, secret = TokenForm(form_data(request), initial={"user": request.user}), None
+    if form.is_valid():
+        # No redirect: the secret would have to be stored to survive it.
+        with refusal_shown(form):
+            secret = tokens.create_token(actor=request.user, **form.cleaned_data)
+            form = TokenForm(initial={"user": request.user})
+    listed = Token.objects.select_related("user").order_by(
+        F("revoked_at").desc(nulls_first=True), "-pk"
+    )
+    context = {"form": form, "secret": secret, "tokens": listed}
+    return render(request, "accounts/tokens.html", context)
+
+
+@requires(Right.ADMINISTER)
+@require_POST
+def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
+    tokens.revoke_token(actor=request.user, token=get_object_or_404(Token, pk=token_id))
+    messages.success(request, "The token is revoked.")
+    return redirect("accounts:tokens")
+
+
+@requires(Right.ADMINISTER)
+@require_http_methods(["GET", "POST"])
+def clinic(request: SignedInRequest) -> HttpResponse:
+    form = ClinicForm(form_data(request), instance=Clinic.current())
+    if form.is_valid():
+        services.update_clinic(actor=request.user, **form.cleaned_data)
+        messages.success(request, "The settings are saved.")
+        return redirect("accounts:clinic")
+    return render(request, "accounts/clinic.html", {"form": form})
+
+
+@requires(Right.ADMINISTER)
+@require_http_methods(["GET", "POST"])
+def audit_log(request: SignedInRequest) -> HttpResponse:
+    form = AuditSearchForm(request.POST)
+    page = Paginator(form.entries(), ENTRIES_PER_PAGE).get_page(request.POST.get("page"))
+    context = {"form": form, "page": page, "lines": describe(list(page))}
+    template = "audit_rows" if "HX-Request" in request.headers else "audit"
+    return render(request, f"accounts/{template}.html", context)

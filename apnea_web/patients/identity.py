@@ -1,0 +1,114 @@
+"""Signs that a recording is filed under the wrong patient, or twice."""
+
+import re
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.dateformat import format as format_date
+
+from analysis.recording import Subject
+from apnea_web.patients.models import Patient
+from apnea_web.patients.search import fold, words
+from apnea_web.studies.header import stored_subject
+from apnea_web.studies.models import Study
+
+_DATE = "j M Y"
+_PLACEHOLDERS = {"x", "anonymous", "anonymized", "anonymised", "anon", "unknown", "no", "name"}
+_TITLES = {"mr", "mrs", "ms", "miss", "dr", "prof"}
+# Devices that write ASCII only spell these out.
+_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
+
+
+def runs(text: str) -> list[str]:
+    """The runs of letters and the runs of digits."""
+    return re.findall(r"\d+|[^\W\d_]+", fold(text))
+
+
+def plain_identifier(text: str) -> str:
+    """Without case, punctuation and the zeros that pad a number."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", "".join(runs(text)))
+
+
+def is_stated(text: str | None) -> bool:
+    """False for an empty field, and for what stands in one when a file is anonymised."""
+    return not set(words(text or "")) <= _PLACEHOLDERS
+
+
+def _spellings(name: str) -> set[str]:
+    """Each word of a name, and all of them run together, with and without letters spelled out."""
+    variants = [words(name), words(name.lower().translate(_SPELLED_OUT))]
+    return {word for variant in variants for word in (*variant, "".join(variant)) if word}
+
+
+def name_agrees(stated: str, patient: Patient) -> bool:
+    """Order, case, accents, initials and a missing or further given name contradict nothing."""
+    # Plain EDF has one free field, which may hold the record number as well, or instead.
+    ignored = {*_TITLES, *words(patient.record_number), "".join(words(patient.record_number))}
+    said = [word for word in words(stated) if word not in ignored]
+    family, given = _spellings(patient.family_name), _spellings(patient.given_name)
+
+    def names_one_of(word: str, names: set[str]) -> bool:
+        return word in names or (len(word) == 1 and any(name[0] == word for name in names))
+
+    run_together = {a + b for a in family for b in given} | {b + a for a in family for b in given}
+    if "".join(said) in family | run_together:
+        return True
+    if all(names_one_of(word, family | given) for word in said):
+        return True
+    # With a word to spare, both names must be there: a shared family name or "van" is not enough.
+    shortest = min(4, max(map(len, words(patient.family_name)), default=0))
+    has_family = any(len(word) >= shortest for word in family.intersection(said))
+    has_given = not given or bool(given & set(said))
+    return has_family and has_given
+
+
+def header_warnings(subject: Subject, patient: Patient) -> list[str]:
+    warnings = []
+    if subject.name and is_stated(subject.name) and not name_agrees(subject.name, patient):
+        warnings.append(
+            f"The file's header gives the name “{subject.name}”, but the patient is "
+            f"{patient.display_name}."
+        )
+    if subject.birth_date and subject.birth_date != patient.birth_date:
+        warnings.append(
+            f"The file's header gives the birth date {format_date(subject.birth_date, _DATE)}, "
+            f"but the patient was born on {format_date(patient.birth_date, _DATE)}."
+        )
+    identifier = subject.identifier or ""
+    if is_stated(identifier) and (
+        plain_identifier(identifier) != plain_identifier(patient.record_number)
+    ):
+        warnings.append(
+            f"The file's header gives the identifier “{identifier}”, but the patient's record "
+            f"number is {patient.record_number}."
+        )
+    return warnings
+
+
+def copies_of(sha256: str) -> QuerySet[Study]:
+    """The studies of this very recording, oldest first."""
+    return Study.objects.filter(sha256=sha256).order_by("created_at")
+
+
+def repeat_warnings(earlier: QuerySet[Study], patient: Patient) -> list[str]:
+    """One for a copy under this patient, and one for a copy under another, who is not named."""
+    firsts = {
+        "this": earlier.filter(patient=patient).first(),
+        "another": earlier.exclude(patient=patient).first(),
+    }
+    return [
+        "The same recording was uploaded before, on "
+        f"{format_date(timezone.localdate(study.created_at), _DATE)}, for {whose} patient."
+        for whose, study in firsts.items()
+        if study
+    ]
+
+
+def study_warnings(study: Study) -> list[str]:
+    if study.patient.is_simulated:
+        return []
+    earlier = copies_of(study.sha256).filter(created_at__lt=study.created_at)
+    return [
+        *header_warnings(stored_subject(study.header), study.patient),
+        *repeat_warnings(earlier, study.patient),
+    ]

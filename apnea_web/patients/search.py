@@ -1,0 +1,28 @@
+"""Finding a patient by name or record number, whatever the case and the accents."""
+
+import re
+import unicodedata
+
+from django.db.models import Q
+
+# Letters that Unicode does not take apart into a plain letter and an accent.
+_PLAIN_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
+)
+_MOST_WORDS = 10
+
+
+def fold(text: str) -> str:
+    """Done here, because SQLite ignores the case of ASCII letters only."""
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", fold(text))
+
+
+def matching(text: str, through: str = "") -> Q:
+    """Patients who match every word. ``through`` leads to the patient, as in ``patient__``."""
+    terms = fold(text).replace(",", " ").replace("\0", " ").split()[:_MOST_WORDS]
+    return Q(*((f"{through}search_text__contains", term) for term in terms))

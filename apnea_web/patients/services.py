@@ -1,0 +1,151 @@
+"""Adding and changing patients, and moving a study between them."""
+
+from collections.abc import Iterable
+from datetime import date
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from apnea_web.accounts import audit
+from apnea_web.accounts.models import User
+from apnea_web.errors import Refused
+from apnea_web.patients.conditions import ASKED
+from apnea_web.patients.models import Patient
+from apnea_web.studies.outcome import lock_for_change, refresh_outcome
+
+SIMULATED_RECORD_NUMBER = "SIMULATED-EXAMPLE"
+EARLIEST_BIRTH_DATE = date(1900, 1, 1)
+_TEXT_FIELDS = ("record_number", "family_name", "given_name")
+_NUMBER_TAKEN = "Another patient has this record number. Look for them under Patients."
+
+
+@transaction.atomic
+def create_patient(
+    *,
+    actor: User,
+    record_number: str,
+    family_name: str,
+    given_name: str,
+    birth_date: date,
+    sex: str,
+    conditions: Iterable[str] = (),
+) -> Patient:
+    """Raises ValidationError, keyed by field."""
+    patient = Patient(
+        record_number=record_number,
+        family_name=family_name,
+        given_name=given_name,
+        birth_date=birth_date,
+        sex=sex,
+        conditions=sorted(set(conditions)),
+    )
+    _validate_and_save(patient)
+    audit.record(actor, audit.Action.CREATED, patient)
+    return patient
+
+
+@transaction.atomic
+def update_patient(
+    *,
+    actor: User,
+    patient_id: UUID,
+    revision: int,
+    record_number: str,
+    family_name: str,
+    given_name: str,
+    birth_date: date,
+    sex: str,
+    conditions: Iterable[str],
+) -> bool:
+    """``revision`` is the one that the user saw. True if the change bears on results."""
+    patient = Patient.objects.select_for_update(no_key=True).get(pk=patient_id)
+    if patient.is_simulated:
+        raise Refused("The simulated patient cannot be changed. Add a patient instead.")
+    if patient.revision != revision:
+        raise Refused(
+            "Someone else has changed this patient meanwhile, so nothing was saved. Choose Cancel "
+            "to see their changes, then edit again."
+        )
+    values = {
+        "record_number": record_number,
+        "family_name": family_name,
+        "given_name": given_name,
+        "birth_date": birth_date,
+        "sex": sex,
+        "conditions": sorted(set(conditions)),
+    }
+    changed = [name for name, value in values.items() if getattr(patient, name) != value]
+    if not changed:
+        return False
+    for name in changed:
+        setattr(patient, name, values[name])
+    patient.revision += 1
+    _validate_and_save(patient)
+    detail = ", ".join(changed).replace("_", " ").capitalize()
+    audit.record(actor, audit.Action.CHANGED, patient, detail)
+
+    bears_on_results = "birth_date" in changed or "conditions" in changed
+    if bears_on_results:
+        for study in patient.studies.select_for_update().filter(signed_report=None).order_by("pk"):
+            refresh_outcome(study)
+    return bears_on_results
+
+
+def _validate_and_save(patient: Patient) -> None:
+    for name in _TEXT_FIELDS:
+        text = " ".join(getattr(patient, name).split())
+        # PostgreSQL stores no NUL, and no database a lone surrogate.
+        if any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in text):
+            raise ValidationError({name: "This holds a control character. Type it again."})
+        setattr(patient, name, text)
+    patient.clean_fields(exclude=["search_text"])
+
+    errors = {}
+    if not EARLIEST_BIRTH_DATE <= patient.birth_date <= timezone.localdate():
+        errors["birth_date"] = f"Give a date between {EARLIEST_BIRTH_DATE.year} and today."
+    if not set(patient.conditions) <= set(ASKED):
+        errors["conditions"] = f"Choose among: {', '.join(ASKED)}."
+    others = Patient.objects.exclude(pk=patient.pk)
+    if patient.record_number.upper() == SIMULATED_RECORD_NUMBER:
+        errors["record_number"] = "This record number is kept for the simulated patient."
+    elif others.filter(record_number__iexact=patient.record_number).exists():
+        errors["record_number"] = _NUMBER_TAKEN
+    if errors:
+        raise ValidationError(errors)
+    try:
+        patient.save()
+    except IntegrityError as error:
+        raise ValidationError({"record_number": _NUMBER_TAKEN}) from error
+
+
+def simulated_patient() -> Patient:
+    """The stand-in who holds the example nights, and no others."""
+    patient, _ = Patient.objects.get_or_create(
+        record_number=SIMULATED_RECORD_NUMBER,
+        is_simulated=True,
+        defaults={
+            "family_name": "Example",
+            "given_name": "Simulated",
+            "birth_date": date(1970, 1, 1),
+        },
+    )
+    return patient
+
+
+@transaction.atomic
+def move_study(*, actor: User, study_id: UUID, patient_id: UUID) -> None:
+    """The result follows the new patient's age and conditions."""
+    # Patient before study, the order in which every writer locks them.
+    patient = Patient.objects.select_for_update(no_key=True).get(pk=patient_id)
+    study = lock_for_change(study_id)
+    if study.patient.is_simulated or patient.is_simulated:
+        raise Refused("Simulated nights and real patients are kept apart.")
+    if study.patient_id == patient.pk:
+        raise Refused("The study is already filed under this patient. Choose another.")
+    detail = f"Moved from patient {study.patient_id} to patient {patient.pk}"
+    study.patient = patient
+    study.save(update_fields=["patient"])
+    refresh_outcome(study)
+    audit.record(actor, audit.Action.CHANGED, study, detail)

@@ -1,0 +1,177 @@
+"""The upload page, and the JSON that its scripts exchange; see static/js/uploads/."""
+
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http.request import UnreadablePostError
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
+
+from analysis.recording.grouping import group_files
+from analysis.recording.limits import Limits
+from apnea_web.accounts.access import Right, SignedInRequest, View, requires
+from apnea_web.errors import Refused
+from apnea_web.patients import picker
+from apnea_web.patients.forms import ChoosePatientForm
+from apnea_web.patients.identity import copies_of
+from apnea_web.patients.models import Patient
+from apnea_web.studies.header import stored_subject
+from apnea_web.uploads import chunks, services
+from apnea_web.uploads.example import create_example_study
+from apnea_web.uploads.forms import FilesForm, MethodsForm
+from apnea_web.uploads.matching import suggest_patient
+from apnea_web.uploads.models import Upload
+
+# The code tells the script what may help.
+_REFUSALS: dict[type[Refused], tuple[str, int]] = {
+    chunks.DamagedChunk: ("damaged", 400),
+    chunks.Incomplete: ("incomplete", 409),
+    chunks.DifferentFile: ("different-file", 409),
+    services.Unreadable: ("unreadable", 422),
+}
+
+
+def _refusals_as_json(view: View) -> View:
+    @wraps(view)
+    def answering(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        try:
+            return view(request, **arguments)
+        except Refused as refusal:
+            code, status = _REFUSALS.get(type(refusal), ("refused", 400))
+            return JsonResponse({"code": code, "detail": str(refusal)}, status=status)
+        except Upload.DoesNotExist:
+            detail = "The server no longer has this upload. Try again to send it afresh."
+            return JsonResponse({"code": "gone", "detail": detail}, status=404)
+
+    return answering
+
+
+def _cleaned(form: BaseForm) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Refused(str(next(iter(form.errors.values()))[0]))
+    return form.cleaned_data
+
+
+def _own_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
+    return Upload.objects.get(pk=upload_id, owner=request.user)
+
+
+def _unfinished_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
+    upload = _own_upload(request, upload_id)
+    if upload.study_id:
+        raise Refused("This night has been sent for analysis already. See the worklist.")
+    return upload
+
+
+@requires(Right.WORK)
+@require_GET
+def new(request: SignedInRequest) -> HttpResponse:
+    context = {
+        "choices": picker.choices(chosen=ChoosePatientForm(request.GET).chosen()),
+        "methods": MethodsForm(),
+        "limit_bytes": Limits.from_environment().upload_bytes,
+    }
+    return render(request, "uploads/new.html", context)
+
+
+@requires(Right.WORK)
+@require_POST
+def example(request: SignedInRequest) -> HttpResponse:
+    return redirect("review:study", create_example_study(actor=request.user).pk)
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def group(request: SignedInRequest) -> HttpResponse:
+    """Which of the dropped files make up one night each."""
+    files = _cleaned(FilesForm(request.POST))["files"]
+    return JsonResponse({"nights": group_files([file["name"] for file in files])})
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def start(request: SignedInRequest) -> HttpResponse:
+    upload = services.start_upload(
+        actor=request.user,
+        files=_cleaned(FilesForm(request.POST))["files"],
+        patient=ChoosePatientForm(request.POST).chosen(),
+    )
+    return JsonResponse(
+        {
+            "url": reverse("uploads:discard", args=[upload.pk]),
+            "chunk_bytes": upload.chunk_bytes,
+            "received": chunks.received(upload),
+        }
+    )
+
+
+@requires(Right.WORK)
+@require_http_methods(["PUT"])
+@_refusals_as_json
+def chunk(request: SignedInRequest, upload_id: UUID, file_index: int, index: int) -> HttpResponse:
+    upload = _unfinished_upload(request, upload_id)
+    try:
+        data, crc32 = request.read(upload.chunk_bytes + 1), int(request.headers.get("X-CRC32", ""))
+    except (UnreadablePostError, ValueError) as error:
+        raise chunks.DamagedChunk("Part of the file did not arrive whole.") from error
+    chunks.store_chunk(upload=upload, file_index=file_index, index=index, data=data, crc32=crc32)
+    return HttpResponse(status=204)
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
+    """Reads the header, suggests a patient if none is chosen, and says what speaks against them."""
+    upload = _unfinished_upload(request, upload_id)
+    services.inspect_upload(upload)
+    patient, suggested = ChoosePatientForm(request.POST).chosen(), None
+    if patient is None:
+        names = [file["name"] for file in upload.files]
+        if suggestion := suggest_patient(stored_subject(upload.header), names):
+            patient = suggestion.patient
+            suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
+    services.assign(upload, patient)
+    return JsonResponse({"suggestion": suggested, **_objections(upload, patient)})
+
+
+def _objections(upload: Upload, patient: Patient | None) -> dict[str, Any]:
+    earlier = copies_of(upload.sha256).values_list("pk", flat=True).first()
+    return {
+        "warnings": services.warnings_for(upload, patient) if patient else [],
+        "earlier_url": reverse("review:study", args=[earlier]) if earlier else None,
+    }
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def finish(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
+    """Answers with the study's address, or with the warnings that must be accepted first."""
+    upload = _own_upload(request, upload_id)
+    patient = _cleaned(ChoosePatientForm(request.POST))["patient"]
+    try:
+        study_id = services.finish_upload(
+            upload=upload,
+            actor=request.user,
+            patient=patient,
+            options=_cleaned(MethodsForm(request.POST)),
+            accepted_warnings=request.POST.getlist("accepted"),
+        )
+    except services.Unconfirmed:
+        return JsonResponse(_objections(upload, patient))
+    return JsonResponse({"study_url": reverse("review:study", args=[study_id])})
+
+
+@requires(Right.WORK)
+@require_http_methods(["DELETE"])
+@_refusals_as_json
+def discard(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
+    services.discard_upload(_unfinished_upload(request, upload_id))
+    return HttpResponse(status=204)

@@ -1,0 +1,154 @@
+// The upload page: sorts dropped files into nights, and moves on when all are sent for analysis.
+
+import { ConnectionLost, send } from "../accounts/request.js";
+import { PatientPicker, initialChoices } from "../patients/picker.js";
+import { Night } from "./night.js";
+import { refusalFrom } from "./transfer.js";
+
+const form = document.getElementById("upload");
+const input = document.getElementById("files");
+const button = document.getElementById("analyse");
+const problem = document.getElementById("problem");
+
+let nights = [];
+let adding = Promise.resolve();
+
+const common = new PatientPicker(
+  document.querySelector("#common-patient [data-picker]"),
+  initialChoices(),
+  () => nights.filter((night) => !isCommitted(night)).forEach((night) => night.choose(common.patient)),
+);
+
+const page = {
+  startUrl: form.dataset.startUrl,
+  get choices() {
+    return { ...common.choices, chosen: common.patient };
+  },
+  methods: () => [...form.querySelectorAll("#methods select")].map(({ name, value }) => [name, value]),
+  changed,
+  remove(night) {
+    drop(night);
+    input.focus();
+    changed();
+  },
+};
+
+function isCommitted(night) {
+  return ["finishing", "done"].includes(night.state);
+}
+
+function drop(night) {
+  nights = nights.filter((other) => other !== night);
+  night.element.remove();
+  night.transfer.cancel();
+}
+
+function tell(message) {
+  problem.textContent = message;
+  problem.hidden = !message;
+}
+
+function changed() {
+  for (const night of nights) {
+    const isCommon = common.patient && night.picker.select.value === common.patient.id;
+    night.picker.element.hidden = night.state === "failed" || (isCommon && nights.length === 1);
+  }
+  const open = nights.filter((night) => night.isOpen && !night.hasWarnings).length;
+  button.textContent = open > 1 ? `Analyse ${open} nights` : "Analyse";
+  if (nights.length && nights.every((night) => night.state === "done")) {
+    location.assign(nights.length === 1 ? nights[0].studyUrl : form.dataset.worklistUrl);
+  }
+}
+
+/** Files that are already listed are grouped anew with these, so a record can come in pieces. */
+async function add(chosen) {
+  let files = chosen;
+  const names = new Set(files.map((file) => file.name));
+  if (names.size < files.length) {
+    return tell("Two of these files have the same name. Add them one after the other.");
+  }
+  const isSame = (a, b) => a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+  const regrouped = [];
+  for (const night of nights.filter((night) => !isCommitted(night))) {
+    const others = night.files.filter((old) => !files.some((file) => isSame(file, old)));
+    if (others.some((file) => names.has(file.name))) continue;
+    others.forEach((file) => names.add(file.name));
+    files = [...files, ...others];
+    regrouped.push(night);
+  }
+
+  const described = JSON.stringify(files.map(({ name, size }) => ({ name, size })));
+  const body = new URLSearchParams({ files: described });
+  const answer = await send("POST", form.dataset.groupUrl, { body });
+  if (!answer.ok) return tell(refusalFrom(answer).message);
+  if (!answer.data.nights.length) return tell("There is no recording among these files.");
+
+  const key = (some) => some.map((file) => file.name).join("/");
+  const groups = answer.data.nights.map((group) =>
+    group.toSorted().map((name) => files.find((file) => file.name === name)),
+  );
+  const kept = regrouped.filter((night) => groups.some((group) => key(group) === key(night.files)));
+  regrouped.filter((night) => !kept.includes(night) && !isCommitted(night)).forEach(drop);
+  for (const night of kept.filter((night) => night.state === "failed")) {
+    if (chosen.some((file) => isSame(file, night.files[0]))) night.begin();
+  }
+  for (const group of groups.filter((group) => !kept.some((n) => key(n.files) === key(group)))) {
+    const night = new Night(group, page);
+    nights.push(night);
+    document.getElementById("nights").append(night.element);
+    night.begin();
+  }
+}
+
+function take(fileList) {
+  const files = [...fileList];
+  if (!files.length) return;
+  tell("");
+  adding = adding.then(() => add(files)).catch((error) => {
+    if (!(error instanceof ConnectionLost)) throw error;
+    tell("The server is not answering. Check the connection, then choose the files again.");
+  });
+}
+
+input.addEventListener("change", () => {
+  take(input.files);
+  input.value = "";
+});
+// Anywhere on the page: a near miss would otherwise open the file in place of the page.
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    form.classList.toggle("is-dragging", type === "dragover");
+    if (type === "drop") take(event.dataTransfer.files);
+  });
+}
+
+form.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  await adding;
+  const open = nights.filter((night) => night.isOpen);
+  const unmatched = open.filter((night) => !night.picker.patient);
+  const warned = open.filter((night) => night.hasWarnings);
+  for (const night of open) {
+    if (night.picker.patient && !night.hasWarnings) night.analyse();
+  }
+  if (!open.length) tell(nights.some(isCommitted) ? "" : "Choose a recording's files first.");
+  else if (unmatched.length) tell("A night is analysed only once you have chosen its patient.");
+  else if (warned.length) tell("Read the warnings above. Then change the patient, remove the night, or analyse it anyway.");
+  else tell("");
+  (unmatched[0]?.picker.select ?? warned[0]?.parts.accept)?.focus();
+});
+form.addEventListener("change", (event) => event.target !== input && tell(""));
+
+// A patient may have been added or changed in another tab.
+window.addEventListener("focus", async () => {
+  await common.refresh();
+  for (const night of nights) if (night.isOpen) await night.picker.refresh();
+});
+
+function warnIfBusy(event) {
+  if (nights.some((night) => night.isBusy)) event.preventDefault();
+}
+window.addEventListener("beforeunload", warnIfBusy);
+window.addEventListener("session-ended", () => window.removeEventListener("beforeunload", warnIfBusy));
