@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apnea_web.reports import views
 
 app_name = "reports"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("worklist.csv", views.worklist_csv, name="worklist-csv"),
+    path("<uuid:study_id>/sign/", views.sign, name="sign"),
+    path("<uuid:study_id>/amend/", views.amend, name="amend"),
+    path("<uuid:study_id>/exports/<str:name>", views.export, name="export"),
+    path("<uuid:study_id>/reports/<int:version>.pdf", views.export, name="signed"),
+]

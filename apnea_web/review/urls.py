@@ -1,4 +1,15 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apnea_web.review import views
 
 app_name = "review"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("<uuid:study_id>/", views.study_page, name="study"),
+    path("<uuid:study_id>/progress/", views.progress, name="progress"),
+    path("<uuid:study_id>/state/", views.state, name="state"),
+    path("<uuid:study_id>/night/", views.night, name="night"),
+    path("<uuid:study_id>/window/", views.window, name="window"),
+    path("<uuid:study_id>/edits/", views.add_edit, name="edit"),
+    path("<uuid:study_id>/edits/<int:edit_id>/undo/", views.undo_edit, name="undo"),
+    path("<uuid:study_id>/analyse/", views.analyse_again, name="analyse"),
+]

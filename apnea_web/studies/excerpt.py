@@ -1,14 +1,13 @@
 """A stretch of a night's signals, for the viewer and the PDF. Needs no database."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.arrays import FloatArray
-from analysis.recording import Channel, Signal
-from analysis.scoring import Traces
+from analysis.recording import Channel, Recording
+from analysis.scoring import Result
 
 #: Beats are kept this far outside an excerpt, so that its RR intervals reach both edges.
 BEAT_MARGIN_S = 5.0
@@ -41,6 +40,8 @@ class Series:
 class Excerpt:
     #: Clean ECG in millivolts; None for a list of beats.
     ecg: Series | None
+    #: The same before cleaning, which some EDR methods read.
+    recorded: Series | None
     #: Seconds from the recording's start.
     beats_s: FloatArray
     edr: Series
@@ -48,9 +49,13 @@ class Excerpt:
     companions: dict[Channel, Series]
 
     @classmethod
-    def of_night(cls, traces: Traces, companions: Sequence[Signal] = ()) -> "Excerpt":
+    def of_night(cls, recording: Recording, result: Result) -> "Excerpt":
+        traces, companions = result.traces, recording.read_companions()
+        if traces is None:
+            raise ValueError("A stored result has no signals.")
         return cls(
             ecg=None if traces.ecg is None else Series(traces.ecg, traces.fs),
+            recorded=None if recording.ecg is None else Series(recording.ecg, recording.fs),
             beats_s=traces.beats_s,
             edr=Series(traces.respiration.signal, traces.respiration.fs),
             companions={c.channel: Series(c.samples, c.channel.fs) for c in companions},
@@ -62,6 +67,7 @@ class Excerpt:
         )
         return Excerpt(
             ecg=self.ecg.cut(start_s, stop_s) if self.ecg else None,
+            recorded=self.recorded.cut(start_s, stop_s) if self.recorded else None,
             beats_s=self.beats_s[first:stop],
             edr=self.edr.cut(start_s, stop_s),
             companions={c: series.cut(start_s, stop_s) for c, series in self.companions.items()},

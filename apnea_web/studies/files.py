@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from analysis.recording.limits import Limits
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.template.defaultfilters import filesizeformat
 
+from analysis.recording.limits import Limits
 from apnea_web.errors import Refused
 from apnea_web.storage import checksum
 from apnea_web.studies.models import Study, StudyFile
@@ -36,6 +36,10 @@ def check_upload(names: Sequence[str], total_bytes: int) -> None:
     plain = [plain_name(name) for name in names]
     if len(set(plain)) < len(plain):
         raise Refused("Two of the files have the same name. Upload one recording at a time.")
+    check_size(total_bytes)
+
+
+def check_size(total_bytes: int) -> None:
     limit_bytes = Limits.from_environment().upload_bytes
     if total_bytes > limit_bytes:
         raise Refused(

@@ -84,6 +84,14 @@ class Study(models.Model):
         return self.latest_analysis.status if self.latest_analysis else Status.QUEUED
 
     @property
+    def is_pending(self) -> bool:
+        return self.status in (Status.QUEUED, Status.RUNNING)
+
+    @property
+    def signals_prefix(self) -> str:
+        return self.current_analysis.signals_prefix if self.current_analysis else ""
+
+    @property
     def is_signed(self) -> bool:
         return self.signed_report_id is not None
 
@@ -114,6 +122,8 @@ class Analysis(models.Model):
     requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     #: ``channel``, ``model`` and the keys of ``analysis.settings.METHOD_TABLES``, where chosen.
     options = models.JSONField(default=dict)
+    #: A copy of the chosen model, if it is an installed one, for workers on other hosts.
+    model_storage_name = models.CharField(max_length=255, blank=True)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     stage = models.CharField(max_length=20, choices=Stage, blank=True)
@@ -164,3 +174,7 @@ class Edit(models.Model):
 
     def __str__(self) -> str:
         return f"Edit {self.pk}"
+
+    @property
+    def is_lights(self) -> bool:
+        return self.kind in (self.Kind.LIGHTS_OFF, self.Kind.LIGHTS_ON)

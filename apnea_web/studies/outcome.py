@@ -23,11 +23,18 @@ def reviewed_result(study: Study) -> Result | None:
     return rescore(automatic, build_review(study)) if automatic else None
 
 
+def require_result(study: Study) -> Result:
+    result = reviewed_result(study)
+    if result is None:
+        raise Refused("This study has no result: its analysis has failed or is not finished.")
+    return result
+
+
 def build_review(study: Study) -> Review:
     labels: dict[int, Any] = {}
     lights: dict[str, int] = {}
     for edit in study.edits.filter(undone_at=None):
-        if edit.kind in (Edit.Kind.LIGHTS_OFF, Edit.Kind.LIGHTS_ON):
+        if edit.is_lights:
             lights[edit.kind] = edit.first_minute
         else:
             labels |= dict.fromkeys(range(edit.first_minute, edit.last_minute + 1), edit.kind)

@@ -4,14 +4,16 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from analysis.respiration.coupling import coupling_spectrogram
 from celery.exceptions import SoftTimeLimitExceeded
+from django.core.files.storage import default_storage
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from analysis.method_table import MethodError
+from analysis.models.model import parse_model
 from analysis.pipeline import analyze
 from analysis.recording import RecordingError, read_header, read_recording
+from analysis.respiration.coupling import coupling_spectrogram
 from analysis.scoring import Result
 from apnea_web.errors import Refused
 from apnea_web.storage import FULL_DISK_MESSAGE, delete_tree, is_full_disk
@@ -66,9 +68,14 @@ def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:
     # Kept even if the analysis fails, so that another channel can be chosen.
     header = read_header(folder, channel)
     Study.objects.filter(pk=analysis.study_id).update(
-        header=header_to_json(header), recorded_on=header.start_date
+        header=header_to_json(header),
+        recorded_on=header.start_date,
+        is_simulated=analysis.study.is_simulated or header.is_simulated,
     )
     recording = read_recording(folder, channel)
+    if analysis.model_storage_name:
+        with default_storage.open(analysis.model_storage_name) as stored:
+            options["model"] = parse_model(stored.read(), options["model"])
     result = analyze(recording, on_stage=report_stage, **options)
 
     report_stage(Stage.SAVING)
@@ -76,7 +83,7 @@ def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:
         raise ValueError("The analysis returned no signals.")
     write_signals(
         prefix,
-        Excerpt.of_night(result.traces, recording.read_companions()),
+        Excerpt.of_night(recording, result),
         coupling_spectrogram(result.traces.beats_s, result.traces.respiration),
         result.duration_s,
     )

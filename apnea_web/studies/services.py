@@ -4,20 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from uuid import UUID
 
 from django.core.files import File
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 from django.db import transaction
 
 from analysis.method_table import MethodError
-from analysis.models import available_models
+from analysis.models import SHIPPED_FOLDER, available_models, model_files
 from analysis.recording.reading import combined_checksum
 from analysis.settings import METHOD_TABLES
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.models import Patient
-from apnea_web.storage import delete_tree
+from apnea_web.storage import checksum, delete_tree
 from apnea_web.studies.files import check_upload, store_files
 from apnea_web.studies.jobs import announce
-from apnea_web.studies.models import Analysis, Status, Study, StudyFile
+from apnea_web.studies.models import Analysis, Study, StudyFile
 from apnea_web.studies.outcome import lock_for_change
 
 
@@ -60,7 +62,7 @@ def analyse_again(
 ) -> Analysis:
     """Adds an analysis. Without ``options`` it is a retry, with those of the last one."""
     study = lock_for_change(study_id)
-    if study.status in (Status.QUEUED, Status.RUNNING):
+    if study.is_pending:
         raise Refused("This study is being analysed. Wait for that to finish.")
     if options is None:
         options = study.latest_analysis.options if study.latest_analysis else {}
@@ -84,8 +86,22 @@ def check_options(options: Mapping[str, str | None]) -> dict[str, str]:
     return chosen
 
 
+def _share_model(name: str) -> str:
+    path = model_files().get(name)
+    if path is None or path.parent == SHIPPED_FOLDER:
+        return ""
+    content = ContentFile(path.read_bytes())
+    stored = f"models/{checksum(content)}.npz"
+    return stored if default_storage.exists(stored) else default_storage.save(stored, content)
+
+
 def _queue(study: Study, actor: User, options: dict[str, str]) -> Analysis:
-    analysis = Analysis.objects.create(study=study, requested_by=actor, options=options)
+    analysis = Analysis.objects.create(
+        study=study,
+        requested_by=actor,
+        options=options,
+        model_storage_name=_share_model(options.get("model", "default")),
+    )
     study.latest_analysis = analysis
     study.save(update_fields=["latest_analysis"])
     transaction.on_commit(lambda: announce(analysis.pk), robust=True)

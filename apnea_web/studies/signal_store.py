@@ -8,15 +8,15 @@ Below an analysis's prefix lie ``index.json`` (format, rates, channels), ``0.npz
 import io
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-from analysis.respiration.coupling import Coupling
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from analysis.arrays import FloatArray
 from analysis.recording import Channel
+from analysis.respiration.coupling import Coupling
 from apnea_web.studies.excerpt import Excerpt, Series
 
 FORMAT = 1
@@ -33,9 +33,15 @@ def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: f
     block_count = max(1, math.ceil(duration_s / BLOCK_S))
     for number in range(block_count):
         block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
-        series = {"edr": block.edr} | ({"ecg": block.ecg} if block.ecg else {})
+        series = {"edr": block.edr}
         series |= {f"companion{i}": each for i, each in enumerate(block.companions.values())}
         arrays = {name: each.samples.astype(np.float32) for name, each in series.items()}
+        if block.ecg and block.recorded:
+            # Half precision keeps a microvolt of each, which one sum with an offset would not.
+            removed = block.recorded.samples - block.ecg.samples
+            with np.errstate(over="ignore"):
+                arrays["ecg"] = block.ecg.samples.astype(np.float16)
+                arrays["removed"] = removed.astype(np.float16)
         _write_arrays(f"{prefix}/{number}.npz", arrays | {"beats_s": block.beats_s})
     _write_arrays(
         f"{prefix}/night.npz",
@@ -65,12 +71,17 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
     blocks = [_read_arrays(f"{prefix}/{number}.npz") for number in range(first, last + 1)]
 
     def join(name: str, fs: float) -> Series:
-        samples = np.concatenate([block[name] for block in blocks])
+        samples = np.concatenate([block[name] for block in blocks], dtype=np.float32)
         return Series(samples, fs, math.ceil(first * block_s * fs))
 
     channels = [Channel(**channel) for channel in index["companions"]]
+    ecg = recorded = None
+    if index["ecg_fs"]:
+        ecg = join("ecg", index["ecg_fs"])
+        recorded = replace(ecg, samples=ecg.samples + join("removed", ecg.fs).samples)
     return Excerpt(
-        ecg=join("ecg", index["ecg_fs"]) if index["ecg_fs"] else None,
+        ecg=ecg,
+        recorded=recorded,
         beats_s=np.unique(np.concatenate([block["beats_s"] for block in blocks])),
         edr=join("edr", index["edr_fs"]),
         companions={c: join(f"companion{i}", c.fs) for i, c in enumerate(channels)},

@@ -28,6 +28,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("options", models.JSONField(default=dict)),
+                ("model_storage_name", models.CharField(blank=True, max_length=255)),
                 (
                     "status",
                     models.CharField(

@@ -1,0 +1,109 @@
+"""The bodies of ``/api/v1``. They are public: add fields, and never rename or remove one."""
+
+from datetime import date, datetime
+from typing import Any, Literal
+from uuid import UUID
+
+from ninja import Field, Schema
+from pydantic import field_validator
+
+from apnea_web.patients.conditions import ASKED
+
+Status = Literal["queued", "running", "done", "failed"]
+Finding = Literal["apnea", "normal", "inconclusive"]
+EditKind = Literal["apnea", "normal", "excluded", "lights-off", "lights-on"]
+_SEX_LETTERS = {
+    "f": "female",
+    "m": "male",
+    "o": "other",
+    "u": "unknown",
+    "x": "unknown",
+    "": "unknown",
+}
+
+
+class Created(Schema):
+    id: UUID
+
+
+class PatientIn(Schema):
+    record_number: str
+    family_name: str
+    given_name: str = ""
+    birth_date: date
+    sex: Literal["female", "male", "other", "unknown"] = "unknown"
+    conditions: list[str] = Field([], description=f"Any of: {', '.join(ASKED)}")
+
+    @field_validator("sex", mode="before")
+    @classmethod
+    def _spelled_out(cls, value: Any) -> Any:
+        word = str(value or "").strip().lower()
+        return _SEX_LETTERS.get(word, word)
+
+
+class PatientOut(PatientIn):
+    id: UUID
+
+
+class PatientSearch(Schema):
+    text: str = Field(description="Words of the name or the record number", max_length=200)
+
+
+class Options(Schema):
+    """Names as in the documentation's list of methods. What is left out is chosen for you."""
+
+    channel: str | None = Field(None, max_length=200, pattern=r"^[^\x00]*$")
+    model: str | None = None
+    baseline: str | None = None
+    detector: str | None = None
+    edr: str | None = None
+    breathing_rate: str | None = None
+
+
+class StudyIn(Options):
+    patient_id: UUID
+
+
+class StudyRow(Schema):
+    id: UUID
+    patient_id: UUID
+    status: Status
+    created_at: datetime
+    recorded_on: date | None
+    finding: Finding | None = Field(description="The physician's once signed, else the decision")
+    ahi: float | None
+    signed: bool = Field(alias="is_signed")
+    simulated: bool = Field(alias="is_simulated")
+
+
+class ReportOut(Schema):
+    version: int
+    conclusion: Finding
+    interpretation: str
+    amendment_reason: str
+    signed_by: str = Field(alias="signed_by.username")
+    signed_at: datetime
+
+
+class StudyOut(Schema):
+    id: UUID
+    patient_id: UUID
+    status: Status
+    result: dict[str, Any] | None = Field(description="With the edits and the patient's conditions")
+    error: str | None
+    warnings: list[str] = Field(description="A header that names someone else; a repeated upload")
+    signed: bool
+    simulated: bool
+
+
+class EditIn(Schema):
+    kind: EditKind
+    first_minute: int = Field(description="From 0 at the recording's start")
+    last_minute: int | None = Field(None, description="Included; by default the first")
+
+
+class EditOut(EditIn):
+    id: int
+    author: str = Field(alias="author.username")
+    created_at: datetime
+    undone_at: datetime | None

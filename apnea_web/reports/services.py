@@ -1,0 +1,72 @@
+"""Signing a report, and reopening it for an amendment."""
+
+from uuid import UUID
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone
+
+from apnea_web.accounts import audit
+from apnea_web.accounts.access import Right, check
+from apnea_web.accounts.models import User
+from apnea_web.errors import Refused
+from apnea_web.reports.documents import render_pdf
+from apnea_web.reports.models import Report
+from apnea_web.storage import checksum
+from apnea_web.studies.models import Study
+from apnea_web.studies.outcome import lock_for_change, refresh_outcome, require_result
+
+
+@transaction.atomic
+def sign(
+    *, study_id: UUID, actor: User, revision: int, interpretation: str, conclusion: str
+) -> Report:
+    """``revision`` is the one that the physician had on the screen."""
+    check(actor, Right.SIGN)
+    study = lock_for_change(study_id)
+    if study.is_pending:
+        raise Refused("This study is being analysed again. Review the new result, then sign.")
+    if study.revision != revision:
+        raise Refused(
+            "The study has changed since you opened it, so nothing was signed. Check the findings "
+            "as they are now, then sign again."
+        )
+    result = require_result(study)
+    report = Report(
+        study=study,
+        version=study.reports.count() + 1,
+        amendment_reason=study.amendment_reason,
+        interpretation=interpretation,
+        conclusion=conclusion,
+        signed_by=actor,
+        signed_at=timezone.now(),
+        result=result.to_dict(),
+    )
+    pdf = render_pdf(study, result, report)
+    if pdf.font_complaint:
+        raise Refused(f"Nothing was signed. {pdf.font_complaint}")
+    content = ContentFile(pdf.content)
+    report.pdf_sha256 = checksum(content)
+    report.pdf_storage_name = default_storage.save(
+        f"{study.storage_prefix}/reports/{report.version}.pdf", content
+    )
+    report.save()
+    study.signed_report, study.amendment_reason = report, ""
+    study.save(update_fields=["signed_report", "amendment_reason"])
+    refresh_outcome(study)
+    audit.record(actor, audit.Action.SIGNED, study, f"Version {report.version}")
+    return report
+
+
+@transaction.atomic
+def start_amendment(*, study_id: UUID, actor: User, reason: str) -> None:
+    """The signed report stays; the study can be changed, and signed again."""
+    check(actor, Right.SIGN)
+    study = Study.objects.select_for_update().get(pk=study_id)
+    if not study.is_signed:
+        raise Refused("This study is not signed, so it can be changed as it is.")
+    study.signed_report, study.amendment_reason = None, reason
+    study.save(update_fields=["signed_report", "amendment_reason"])
+    refresh_outcome(study)
+    audit.record(actor, audit.Action.CHANGED, study, "Amendment started")
