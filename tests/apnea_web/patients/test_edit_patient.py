@@ -1,0 +1,40 @@
+from django.urls import reverse
+
+from apnea_web.patients.services import simulated_patient
+from tests.apnea_web.patients.records import form_of, mark_signed
+
+
+def edit(client, patient, **changes):
+    url = reverse("patients:edit", args=[patient.pk])
+    return client.post(url, form_of(patient, **changes), follow=True)
+
+
+def test_conditions_and_age_reach_unsigned_studies_only(client_of, physician, patient, study):
+    client = client_of(physician)
+
+    def decision_after(**changes):
+        patient.refresh_from_db()
+        page = edit(client, patient, **changes).text
+        study.refresh_from_db()
+        return study.decision, "Signed reports do not reflect" in page
+
+    assert decision_after(conditions=["pacemaker"]) == ("inconclusive", False)
+    assert decision_after(conditions=["heart-failure"]) == ("apnea", False)
+    assert decision_after(birth_date="2008-03-03") == ("inconclusive", False)
+    assert decision_after(birth_date="2008-03-02") == ("apnea", False)
+    revision = mark_signed(study, physician).revision
+    assert decision_after(conditions=["pacemaker"]) == ("apnea", True)
+    assert study.revision == revision
+
+
+def test_an_outdated_form_cannot_undo_a_colleagues_change(client_of, technician, patient):
+    client = client_of(technician)
+    edit(client, patient, conditions=["pacemaker"])
+    assert "Someone else has changed" in edit(client, patient, given_name="Alfa").text
+    patient.refresh_from_db()
+    assert (patient.conditions, patient.given_name) == (["pacemaker"], "Alpha")
+
+
+def test_the_simulated_patient_cannot_be_made_to_look_real(client_of, technician):
+    response = edit(client_of(technician), simulated_patient(), record_number="T-9")
+    assert "cannot be changed" in response.text

@@ -1,0 +1,44 @@
+from datetime import date
+
+import pytest
+
+from analysis.recording import Subject
+from apnea_web.patients.services import simulated_patient
+from apnea_web.uploads.matching import suggest_patient
+from apnea_web.uploads.models import Upload
+from tests.apnea_web.patients.records import add_patient
+from tests.apnea_web.uploads.sending import Sender, small_edf
+
+
+@pytest.mark.parametrize(
+    ("subject", "file_name", "expected"),
+    [
+        (Subject(identifier="t001"), "T-002.edf", "T-001"),
+        (Subject(name="T-002"), "x.edf", "T-002"),
+        (Subject(name="ALPHA TESTPATIENT"), "x.edf", "T-001"),
+        (Subject(name="Sampleton", birth_date=date(1980, 1, 2)), "x.edf", "12"),
+        (Subject(name="Sampleton"), "x.edf", None),
+        (Subject(name="Testpatient Alpha", birth_date=date(1999, 1, 1)), "x.edf", None),
+        (Subject(), "2026-03-02_t_002.txt", "T-002"),
+        (Subject(), "T-0021.txt", None),
+        (Subject(), "night 2026-12-01.txt", None),
+        (Subject(), "sampleton_gamma2.txt", "12"),
+        (Subject(), "testpatient.hea", "T-001"),
+        (Subject(), "sampleton.txt", None),
+        (Subject(), "simulated-example.edf", None),
+    ],
+)
+def test_only_an_unambiguous_patient_is_suggested(patient, subject, file_name, expected):
+    add_patient()
+    add_patient("12", given_name="Gamma", birth_date=date(1980, 1, 2))
+    simulated_patient()
+    suggestion = suggest_patient(subject, [file_name])
+    assert (suggestion and suggestion.patient.record_number) == expected
+
+
+def test_a_suggestion_comes_with_its_reason_and_starts_nothing(client, patient):
+    sender = Sender(client, {"night.edf": small_edf(code="T-001")}).send_all()
+    suggestion = sender.check().json()["suggestion"]
+    assert suggestion["patient"]["id"] == str(patient.pk)
+    assert suggestion["reason"] == "the record number in the file's header"
+    assert Upload.objects.get().study is None
