@@ -9,7 +9,7 @@ from django.db.models import Q
 _PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
 )
-_MOST_WORDS = 10
+_MOST_LETTERS = 250
 
 
 def fold(text: str) -> str:
@@ -24,5 +24,5 @@ def words(text: str) -> list[str]:
 
 def matching(text: str, through: str = "") -> Q:
     """Patients who match every word. ``through`` leads to the patient, as in ``patient__``."""
-    terms = fold(text).replace(",", " ").replace("\0", " ").split()[:_MOST_WORDS]
+    terms = fold(text[:_MOST_LETTERS]).replace(",", " ").replace("\0", " ").split()
     return Q(*((f"{through}search_text__contains", term) for term in terms))

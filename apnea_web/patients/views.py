@@ -73,7 +73,11 @@ def detail(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
         "age": patient.age_on(timezone.localdate()),
         "conditions": [(found, effect(found)) for found in conditions_today(patient)],
         "studies": studies,
-        "trend": {"nights": nights, "severity_bounds": SEVERITY_BOUNDS},
+        "trend": {
+            "nights": nights,
+            "severity_bounds": SEVERITY_BOUNDS,
+            "has_simulated": any(study.is_simulated for study in studies),
+        },
     }
     return render(request, "patients/detail.html", context)
 

@@ -30,6 +30,8 @@ def _destination(request: HttpRequest) -> str:
 @login_not_required
 @require_http_methods(["GET", "HEAD", "POST"])
 def sign_in(request: HttpRequest) -> HttpResponse:
+    if request.user.is_authenticated and request.method != "POST":
+        return redirect(_destination(request))
     form = SignInForm(request, data=form_data(request))
     if form.is_valid():
         _start_session(request, form.get_user())

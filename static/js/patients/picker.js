@@ -78,7 +78,7 @@ export class PatientPicker {
     line.hidden = !this.patient;
     if (!this.patient) return;
     const { conditions, edit_url: editUrl } = this.patient;
-    line.className = conditions.length ? "small notice notice-warning" : "small muted";
+    line.className = conditions.length ? "small notice" : "small muted";
     line.querySelector("span").textContent = conditions.length
       ? `${conditions.join(". ")}.`
       : "No pacemaker, atrial fibrillation or other condition that affects the method is recorded.";

@@ -4,13 +4,13 @@ import { PatientPicker } from "../patients/picker.js";
 import { Refusal, Transfer } from "./transfer.js";
 
 const STATUS = {
-  waiting: "Waiting its turn",
+  waiting: "Waiting its turn.",
   sending: "Uploading",
-  checking: "Checking the recording",
-  ready: "Uploaded, and ready to analyse",
-  finishing: "Starting the analysis",
-  done: "Sent for analysis",
-  failed: "Not analysed",
+  checking: "Checking the recording…",
+  ready: "Uploaded, and ready to analyse.",
+  finishing: "Starting the analysis…",
+  done: "Sent for analysis.",
+  failed: "Not analysed.",
 };
 const BUSY = ["waiting", "sending", "checking", "finishing"];
 const SIZE_UNITS = ["bytes", "KB", "MB", "GB"];
@@ -34,6 +34,8 @@ function formatSize(bytes) {
 export class Night {
   state = "waiting";
   studyUrl = null;
+  /** Whether it failed in a way that trying again cannot mend. */
+  isHopeless = false;
   /** What the user asked to analyse: the patient, the methods and the accepted warnings. */
   #order = null;
   #warnings = [];
@@ -62,9 +64,13 @@ export class Night {
     return BUSY.includes(this.state);
   }
 
+  get isCommitted() {
+    return ["finishing", "done"].includes(this.state);
+  }
+
   /** Whether it is still to be sent for analysis, and can be. */
   get isOpen() {
-    return !["finishing", "done", "failed"].includes(this.state);
+    return !this.isCommitted && this.state !== "failed";
   }
 
   get hasWarnings() {
@@ -77,7 +83,7 @@ export class Night {
 
   begin() {
     return this.#showingRefusal(async () => {
-      this.#hasArrived = false;
+      this.#hasArrived = this.isHopeless = false;
       this.#enter("waiting");
       await this.transfer.start(this.#patientId);
       await inTurnToSend(() => {
@@ -126,7 +132,8 @@ export class Night {
     if (patient !== this.#patientId) return this.#check();
     if (answer.suggestion) {
       this.picker.patient = answer.suggestion.patient;
-      this.parts.suggestion.textContent = `Matched by ${answer.suggestion.reason}. Check that it is right.`;
+      const { reason } = answer.suggestion;
+      this.parts.suggestion.textContent = `Matched by ${reason}: check that this is right.`;
       this.parts.suggestion.hidden = false;
     }
     this.#showWarnings(answer);
@@ -194,14 +201,13 @@ export class Night {
 
   #show() {
     const { progress, status, error, retry, remove, accept, study } = this.parts;
-    const isCommitted = ["finishing", "done"].includes(this.state);
     progress.value = this.#fraction || 0;
     progress.hidden = this.#hasArrived || this.state === "failed";
     // Rewritten only on a change, because a screen reader reads it out each time.
     if (status.textContent !== this.#status()) status.textContent = this.#status();
     error.hidden = this.state !== "failed";
     retry.hidden = this.state !== "failed" || this.isHopeless;
-    remove.hidden = accept.disabled = this.picker.select.disabled = isCommitted;
+    remove.hidden = accept.disabled = this.picker.select.disabled = this.isCommitted;
     study.hidden = !this.studyUrl;
     if (this.studyUrl) study.href = this.studyUrl;
   }
@@ -211,9 +217,9 @@ export class Night {
       return "The connection is lost. The upload carries on by itself when it is back.";
     }
     if (this.state === "ready" && !this.#patientId) return "Uploaded. Choose whose night it is.";
-    if (this.state === "ready" && this.hasWarnings) return "Uploaded, but not yet analysed";
-    const percent = this.state === "sending" ? `, ${10 * Math.floor(10 * this.#fraction)}%` : "";
-    const then = this.#order && !this.#hasArrived ? ". The analysis starts when it has arrived." : "";
+    if (this.state === "ready" && this.hasWarnings) return "Uploaded, but not yet analysed.";
+    const percent = this.state === "sending" ? `, ${10 * Math.floor(10 * this.#fraction)}%.` : "";
+    const then = this.#order && !this.#hasArrived ? " The analysis starts when it has arrived." : "";
     return STATUS[this.state] + percent + then;
   }
 }

@@ -16,7 +16,9 @@ let adding = Promise.resolve();
 const common = new PatientPicker(
   document.querySelector("#common-patient [data-picker]"),
   initialChoices(),
-  () => nights.filter((night) => !isCommitted(night)).forEach((night) => night.choose(common.patient)),
+  () => {
+    for (const night of nights) if (!night.isCommitted) night.choose(common.patient);
+  },
 );
 
 const page = {
@@ -33,10 +35,6 @@ const page = {
   },
 };
 
-function isCommitted(night) {
-  return ["finishing", "done"].includes(night.state);
-}
-
 function drop(night) {
   nights = nights.filter((other) => other !== night);
   night.element.remove();
@@ -51,7 +49,7 @@ function tell(message) {
 function changed() {
   for (const night of nights) {
     const isCommon = common.patient && night.picker.select.value === common.patient.id;
-    night.picker.element.hidden = night.state === "failed" || (isCommon && nights.length === 1);
+    night.picker.element.hidden = night.isHopeless || (isCommon && nights.length === 1);
   }
   const open = nights.filter((night) => night.isOpen && !night.hasWarnings).length;
   button.textContent = open > 1 ? `Analyse ${open} nights` : "Analyse";
@@ -60,40 +58,47 @@ function changed() {
   }
 }
 
-/** Files that are already listed are grouped anew with these, so a record can come in pieces. */
+function isSameFile(a, b) {
+  return a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+}
+
+/** The chosen files, and those of listed nights that they may complete: a record can come in pieces. */
+function pool(chosen) {
+  const files = [...chosen];
+  const pooledNights = [];
+  for (const night of nights.filter((night) => !night.isCommitted)) {
+    const others = night.files.filter((old) => !chosen.some((file) => isSameFile(file, old)));
+    if (others.some((old) => files.some((file) => file.name === old.name))) continue;
+    files.push(...others);
+    pooledNights.push(night);
+  }
+  return { files, pooledNights };
+}
+
 async function add(chosen) {
-  let files = chosen;
-  const names = new Set(files.map((file) => file.name));
-  if (names.size < files.length) {
+  if (new Set(chosen.map((file) => file.name)).size < chosen.length) {
     return tell("Two of these files have the same name. Add them one after the other.");
   }
-  const isSame = (a, b) => a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
-  const regrouped = [];
-  for (const night of nights.filter((night) => !isCommitted(night))) {
-    const others = night.files.filter((old) => !files.some((file) => isSame(file, old)));
-    if (others.some((file) => names.has(file.name))) continue;
-    others.forEach((file) => names.add(file.name));
-    files = [...files, ...others];
-    regrouped.push(night);
-  }
-
+  const { files, pooledNights } = pool(chosen);
   const described = JSON.stringify(files.map(({ name, size }) => ({ name, size })));
   const body = new URLSearchParams({ files: described });
   const answer = await send("POST", form.dataset.groupUrl, { body });
   if (!answer.ok) return tell(refusalFrom(answer).message);
-  if (!answer.data.nights.length) return tell("There is no recording among these files.");
 
-  const key = (some) => some.map((file) => file.name).join("/");
-  const groups = answer.data.nights.map((group) =>
-    group.toSorted().map((name) => files.find((file) => file.name === name)),
-  );
-  const kept = regrouped.filter((night) => groups.some((group) => key(group) === key(night.files)));
-  regrouped.filter((night) => !kept.includes(night) && !isCommitted(night)).forEach(drop);
-  for (const night of kept.filter((night) => night.state === "failed")) {
-    if (chosen.some((file) => isSame(file, night.files[0]))) night.begin();
+  const key = (names) => names.toSorted().join("/");
+  const groups = new Map(answer.data.nights.map((names) => [key(names), names]));
+  const replacesMistake = nights.length === 1 && nights[0].isHopeless;
+  for (const night of pooledNights) {
+    const isUnchanged = groups.delete(key(night.files.map((file) => file.name)));
+    const isChosenAgain = chosen.some((file) => isSameFile(file, night.files[0]));
+    if (night.isCommitted) continue;
+    if (!isUnchanged || (replacesMistake && !isChosenAgain)) drop(night);
+    else if (night.state === "failed" && isChosenAgain) night.begin();
   }
-  for (const group of groups.filter((group) => !kept.some((n) => key(n.files) === key(group)))) {
-    const night = new Night(group, page);
+  if (replacesMistake && !pooledNights.length) drop(nights[0]);
+  for (const names of groups.values()) {
+    const itsFiles = names.toSorted().map((name) => files.find((file) => file.name === name));
+    const night = new Night(itsFiles, page);
     nights.push(night);
     document.getElementById("nights").append(night.element);
     night.begin();
@@ -120,7 +125,10 @@ for (const type of ["dragover", "dragleave", "drop"]) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     form.classList.toggle("is-dragging", type === "dragover");
-    if (type === "drop") take(event.dataTransfer.files);
+    if (type !== "drop") return;
+    const hasFolder = [...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory);
+    if (hasFolder) tell("A folder cannot be uploaded. Drop the files in it, or a zip of one night.");
+    else take(event.dataTransfer.files);
   });
 }
 
@@ -133,7 +141,7 @@ form.addEventListener("submit", async (event) => {
   for (const night of open) {
     if (night.picker.patient && !night.hasWarnings) night.analyse();
   }
-  if (!open.length) tell(nights.some(isCommitted) ? "" : "Choose a recording's files first.");
+  if (!open.length) tell(nights.some((night) => night.isCommitted) ? "" : "Choose a recording's files first.");
   else if (unmatched.length) tell("A night is analysed only once you have chosen its patient.");
   else if (warned.length) tell("Read the warnings above. Then change the patient, remove the night, or analyse it anyway.");
   else tell("");

@@ -40,6 +40,7 @@ def studies(patient, physician):
         ({}, "running failed overruled apnea"),
         ({"search": "ALPHA test"}, "failed apnea"),
         ({"search": "%"}, ""),
+        ({"search": "x" * 60_000}, ""),
         ({"status": "analysing"}, "running"),
         ({"status": "failed"}, "failed"),
         ({"status": "to-review"}, "apnea"),

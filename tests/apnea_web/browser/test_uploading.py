@@ -1,0 +1,158 @@
+"""The upload page, on good connections and bad."""
+
+import hashlib
+import re
+from datetime import date
+
+import pytest
+from playwright.sync_api import expect
+
+from apnea_web.studies.models import Study
+from apnea_web.uploads import chunks
+from apnea_web.uploads.models import Chunk, Upload
+from tests.apnea_web.patients.records import add_patient
+from tests.apnea_web.uploads.sending import small_edf
+from tests.browsing import assert_accessible, sign_in
+
+# Five chunks, of which the last two lie beyond the beginning that identifies a file.
+EDF = small_edf(seconds=600)
+CHUNK_BYTES = len(EDF) // 5 + 1
+CHUNK_URL = re.compile(r"/uploads/[^/]+/0/(\d+)/$")
+STUDY_URL = re.compile(r"/studies/[^/]+/$")
+
+
+@pytest.fixture(autouse=True)
+def _at_the_upload_page(page, technician, patient, monkeypatch):
+    monkeypatch.setattr(chunks, "CHUNK_BYTES", CHUNK_BYTES)
+    sign_in(page, "technician")
+    page.goto(f"/uploads/new/?patient={patient.pk}")
+
+
+def choose(page, files):
+    page.get_by_label("choose files").set_input_files(
+        [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
+    )
+
+
+def analyse(page):
+    page.get_by_role("button", name="Analyse", exact=True).click()
+
+
+def assert_one_study_of(page, data):
+    expect(page).to_have_url(STUDY_URL)
+    assert Study.objects.get().sha256 == hashlib.sha256(data).hexdigest()
+
+
+def watch_chunks(page, drop=lambda index: False):
+    """The indexes of the chunks that get through, growing as they do."""
+    sent = []
+
+    def handle(route):
+        index = int(CHUNK_URL.search(route.request.url)[1])
+        if drop(index):
+            route.abort("connectionreset")
+        else:
+            sent.append(index)
+            route.continue_()
+
+    page.unroute(CHUNK_URL)
+    page.route(CHUNK_URL, handle)
+    return sent
+
+
+def upload_until_the_connection_drops(page):
+    watch_chunks(page, drop=lambda index: index >= 4)
+    choose(page, {"night.edf": EDF})
+    expect(page.get_by_text("The connection is lost")).to_be_visible()
+    assert Chunk.objects.count() == 4
+
+
+def test_an_upload_carries_on_after_a_dropped_connection(page):
+    upload_until_the_connection_drops(page)
+    analyse(page)
+    assert_accessible(page)
+    assert not Study.objects.exists()
+    page.context.set_offline(True)
+    resent = watch_chunks(page)
+    page.context.set_offline(False)
+    assert_one_study_of(page, EDF)
+    assert set(resent) == {4}
+
+
+@pytest.mark.parametrize("is_changed", [False, True], ids=["same file", "changed file"])
+def test_an_upload_resumes_after_a_reload(page, is_changed):
+    upload_until_the_connection_drops(page)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    resent = watch_chunks(page)
+    data = EDF[:90_000] + bytes(10) + EDF[90_010:] if is_changed else EDF
+    choose(page, {"night.edf": data})
+    analyse(page)
+    assert_one_study_of(page, data)
+    assert resent == ([3, 0, 1, 2, 3, 4] if is_changed else [4])
+
+
+def test_a_lost_answer_to_finishing_makes_no_second_study(page):
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort("connectionreset")
+
+    page.route("**/finish/", lose_the_answer, times=1)
+    choose(page, {"night.edf": EDF})
+    analyse(page)
+    assert_one_study_of(page, EDF)
+
+
+def test_bad_files_get_their_cause_and_a_record_can_come_in_pieces(page, monkeypatch):
+    monkeypatch.setenv("APNEA_MAX_UPLOAD_BYTES", "50000")
+    choose(page, {"large.edf": EDF})
+    expect(page.get_by_text("over the limit")).to_be_visible()
+    assert not Upload.objects.exists()
+    page.get_by_role("button", name="Remove").click()
+    choose(page, {"empty.edf": b""})
+    expect(page.get_by_text("empty.edf is empty")).to_be_visible()
+
+    choose(page, {"r.dat": bytes(range(200)) * 30})
+    expect(page.get_by_text("r.hea is missing")).to_be_visible()
+    assert_accessible(page)
+    choose(page, {"r.hea": b"r 1 100 3000\nr.dat 16 200 16 0 0 0 0 ECG\n"})
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Beat detector").select_option("pan-tompkins")
+    analyse(page)
+    expect(page).to_have_url(STUDY_URL)
+    study = Study.objects.get()
+    assert study.files.count() == 2
+    assert study.latest_analysis.options == {"detector": "pan-tompkins"}
+
+
+def test_a_contradicting_header_stops_the_analysis_until_accepted(page):
+    edf = small_edf(name="Sampleton_Beta", birthdate=date(1971, 8, 9))
+    choose(page, {"night.edf": edf})
+    analyse(page)
+    expect(page.get_by_text("gives the name “Sampleton Beta”")).to_be_visible()
+    analyse(page)
+    expect(page.get_by_text("Read the warnings above")).to_be_visible()
+    assert_accessible(page)
+    assert not Study.objects.exists()
+    page.get_by_role("button", name="Analyse anyway").click()
+    assert_one_study_of(page, edf)
+
+
+def test_many_nights_are_matched_and_confirmed(page, patient):
+    other = add_patient(conditions=["pacemaker"])
+    page.goto("/uploads/new/")
+    files = {"a.edf": small_edf(code="T-001"), "T-002.edf": small_edf(seed=1)}
+    choose(page, files | {"nameless.edf": small_edf(seed=2)})
+    expect(page.get_by_text("Matched by the record number")).to_have_count(2)
+    expect(page.get_by_text("Pacemaker (makes the decision inconclusive)")).to_be_visible()
+    expect(page.get_by_text("Choose whose night it is")).to_be_visible()
+    assert_accessible(page)
+    assert not Study.objects.exists()
+
+    page.get_by_role("button", name="Analyse 3 nights").click()
+    expect(page.get_by_text("Sent for analysis")).to_have_count(2)
+    page.get_by_label("Whose night is this?").last.select_option(str(patient.pk))
+    analyse(page)
+    expect(page.get_by_role("heading", name="Worklist")).to_be_visible()
+    filed = dict(Study.objects.values_list("files__name", "patient"))
+    assert filed == {"a.edf": patient.pk, "T-002.edf": other.pk, "nameless.edf": patient.pk}
