@@ -34,12 +34,12 @@ class Rhythm:
     ectopic_fraction: FloatArray
 
 
-def assess_rhythm(beats_s: FloatArray, usable: BoolArray) -> Rhythm:
+def assess_rhythm(beats_s: FloatArray, usable: BoolArray, weights: FloatArray = FIBRILLATION_WEIGHTS) -> Rhythm:
     count = len(usable)
     ends_s, rr_s = _plausible_intervals(beats_s)
     if len(rr_s) < 16:
         return Rhythm(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
-    odds = fibrillation_odds(fibrillation_features(beats_s, count), FIBRILLATION_WEIGHTS)
+    odds = fibrillation_odds(fibrillation_features(beats_s, count), weights)
     ectopic = np.nan_to_num(minute_means(ends_s, _is_premature(rr_s), count))
     is_frequent = median_filter(ectopic, _ECTOPY_MINUTES, mode="mirror") >= _FREQUENT_ECTOPY
     irregular = usable & ((odds > FIBRILLATION_THRESHOLD) | is_frequent)

@@ -10,6 +10,7 @@ import wfdb
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.recording import Recording, RecordingError, read_recording
+from analysis.recording.wfdb.annotations import read_beats
 from analysis.recording.wfdb.header import parse_header
 
 FOLD_COUNT = 5
@@ -51,6 +52,16 @@ class LabelledNight:
 
 def fit_length(values: FloatArray, minute_count: int) -> FloatArray:
     return np.concatenate([values, np.full(minute_count, np.nan)])[:minute_count]
+
+
+def other_beats(night: LabelledNight, recording: Recording, beats_s: FloatArray) -> list[FloatArray]:
+    """The night's beats as a second detector found them, and as coarser timing would give them."""
+    others = []
+    if night.path.with_suffix(".alt").exists():
+        others.append(read_beats(night.path.with_suffix(".alt"), recording.fs)[0])
+    if recording.ecg is not None or recording.fs > 100:
+        others.append(np.round(beats_s, 2))
+    return others
 
 
 def database_folder(data: Path, name: str) -> Path:

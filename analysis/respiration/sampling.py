@@ -24,24 +24,24 @@ def even_times(duration_s: float) -> FloatArray:
 
 
 def is_covered(known_s: FloatArray, times_s: FloatArray) -> BoolArray:
-    """Whether each time lies between two known times that are close enough to join."""
+    """Whether each rising time lies outside the long gaps before, among and after the known."""
     if len(known_s) < 2:
         return np.zeros(len(times_s), dtype=bool)
-    edges_s = np.concatenate(
-        ([known_s[0] - LONGEST_BRIDGE_S], known_s, [known_s[-1] + LONGEST_BRIDGE_S])
-    )
-    joined = np.concatenate(([False], np.diff(edges_s) <= LONGEST_BRIDGE_S + 1e-6, [False]))
-    # A recording that begins or ends with a gap is not continued into it.
-    joined[1] = known_s[0] <= LONGEST_BRIDGE_S
-    joined[-2] = times_s.max(initial=0) - known_s[-1] <= LONGEST_BRIDGE_S
-    return joined[np.searchsorted(edges_s, times_s, side="right")]
+    edges_s = np.concatenate(([0], known_s, times_s[-1:]))
+    covered = np.ones(len(times_s), dtype=bool)
+    for gap in np.flatnonzero(np.diff(edges_s) > LONGEST_BRIDGE_S):
+        start = np.searchsorted(times_s, edges_s[gap], side="right") if gap else 0
+        stop = np.searchsorted(times_s, edges_s[gap + 1]) if gap < len(known_s) else len(times_s)
+        covered[start:stop] = False
+    return covered
 
 
 def without_gaps(series: Series) -> Series:
     """The finite values, at strictly rising times."""
     finite = np.isfinite(series.values)
-    times_s, first = np.unique(series.times_s[finite], return_index=True)
-    return Series(times_s, series.values[finite][first].astype(float))
+    times_s, values = series.times_s[finite], series.values[finite].astype(float)
+    rising = times_s > np.maximum.accumulate(np.concatenate(([-np.inf], times_s[:-1])))
+    return Series(times_s[rising], values[rising])
 
 
 def interpolate(series: Series, times_s: FloatArray) -> FloatArray:

@@ -1,8 +1,8 @@
 """The area of each complex's loop in phase space (Janbakhshi and Shamsollahi 2018, 2.2.2).
 
-The 80 ms around the R peak are plotted against themselves 8 ms later. Departure: complexes are
+The 80 ms around the R peak are plotted against themselves 8 ms later. Departures: complexes are
 centred to a fraction of a sample and resampled to the paper's 250 Hz, so the delay is 8 ms at any
-rate.
+rate. Atypical beats are bridged, where the paper chose excerpts without artefacts.
 """
 
 import numpy as np
@@ -26,4 +26,4 @@ def phase_portraits(heartbeats: Heartbeats) -> tuple[FloatArray, FloatArray]:
 def derive(heartbeats: Heartbeats) -> Series:
     x, y = phase_portraits(heartbeats)
     shoelace = x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)
-    return Series(heartbeats.beats_s, replace_suspects(np.abs(shoelace.sum(axis=1)) / 2))
+    return heartbeats.typical_series(replace_suspects(np.abs(shoelace.sum(axis=1)) / 2))

@@ -14,11 +14,11 @@ from analysis.respiration.rates.cycles import mean_by_minute
 from analysis.respiration.sampling import MINUTE_SAMPLES, band_pass, short_spectra
 
 FRAME_SAMPLES = round(24 * EDR_FS)
-FRAMES_A_MINUTE = 10
+FRAMES_A_MINUTE = 6
 #: Zero padding to steps of half a breath a minute.
 FFT_SAMPLES = 480
 #: Price, in log power, of a change of one breath a minute from one frame to the next.
-CHANGE_COST = 0.2
+CHANGE_COST = 0.12
 #: Power under this share of a frame's peak counts as none, so one odd frame cannot veto a rate.
 FLOOR = 0.05
 

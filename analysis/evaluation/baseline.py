@@ -1,0 +1,54 @@
+"""Table 3.1 of Sharma's thesis: wander added to three records of mitdb, and removed again."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from analysis.baseline import remove_baseline
+from analysis.evaluation.beats import read_first_channel
+from analysis.evaluation.datasets import database_folder
+from analysis.evaluation.parallel import map_parallel
+from analysis.evaluation.tables import markdown_table
+
+AMPLITUDES = (100, 300, 500, 700, 900)
+#: Correlations for each amplitude: the HVD's, then EMD-MM's.
+PUBLISHED = {
+    "100": ((0.966, 0.943, 0.905, 0.879, 0.874), (0.864, 0.867, 0.871, 0.876, 0.860)),
+    "105": ((0.984, 0.976, 0.959, 0.935, 0.906), (0.826, 0.826, 0.841, 0.859, 0.827)),
+    "119": ((0.965, 0.961, 0.954, 0.943, 0.930), (0.787, 0.844, 0.789, 0.778, 0.825)),
+}
+_METHODS = ("hvd", "emd-morphology", "median")
+_STEPS_PER_MV = 200
+# The thesis gives neither the low-pass of its wander nor the length of its excerpts.
+WANDER_CUTOFF_HZ = 1.0
+EXCERPT_S = 10
+_EXCERPT_COUNT = 30
+
+
+def report(data: Path, jobs: int) -> str:
+    measure = partial(correlations, database_folder(data, "mitdb"))
+    measured = map_parallel(measure, PUBLISHED, jobs=jobs, title="Baseline")
+    rows = []
+    for (record, (hvd, emd)), ours in zip(PUBLISHED.items(), measured, strict=True):
+        for index, amplitude in enumerate(AMPLITUDES):
+            values = (hvd[index], ours[index, 0], emd[index], *ours[index, 1:])
+            rows.append([record, amplitude, *(f"{value:.3f}" for value in values)])
+    heads = ["Record", "Wander", "HVD, published", "`hvd`", "EMD-MM, published", "`emd-morphology`", "`median`"]
+    return markdown_table(heads, rows)
+
+
+def correlations(folder: Path, record: str, methods: tuple[str, ...] = _METHODS) -> np.ndarray:
+    """``[amplitude, method]``: with the record as it was, as the median over its first excerpts."""
+    ecg, fs = read_first_channel(folder / f"{record}.hea")
+    ecg = ecg[: int(_EXCERPT_COUNT * EXCERPT_S * fs)]
+    noise = np.random.default_rng(int(record)).uniform(size=len(ecg))
+    wander = sosfiltfilt(butter(4, WANDER_CUTOFF_HZ, fs=fs, output="sos"), noise, padtype="even", padlen=int(5 * fs))
+
+    def correlation(amplitude: int, method: str) -> float:
+        cleaned = remove_baseline(ecg + wander * amplitude / _STEPS_PER_MV, fs, method)
+        pairs = zip(np.split(ecg, _EXCERPT_COUNT), np.split(cleaned, _EXCERPT_COUNT), strict=True)
+        return float(np.median([np.corrcoef(pair)[0, 1] for pair in pairs]))
+
+    return np.array([[correlation(a, method) for method in methods] for a in AMPLITUDES])

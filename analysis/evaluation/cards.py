@@ -1,0 +1,52 @@
+"""What a newly trained model's card says of its training and its accuracy."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis.evaluation import metrics
+from analysis.evaluation.datasets import CLINIC_DATABASES, CREDITS, PHYSIONET_CREDIT, LabelledNight
+from analysis.evaluation.metrics import Outcome
+from analysis.models import Card
+
+_TITLES = {"apnea-ecg": "Apnea-ECG"}
+
+
+def describe_training(card: Card, nights: Sequence[LabelledNight], outcomes: Sequence[Outcome]) -> Card:
+    """``outcomes`` are of people whom the model that scored them had not seen."""
+    databases = list(dict.fromkeys(night.database for night in nights))
+    credits = [CREDITS[name] for name in databases if name in CREDITS]
+    source = "the ECG" if card.needs_ecg else "beat times alone, not on the ECG's shape,"
+    names = ", ".join(_TITLES.get(name, name) for name in databases)
+    summary = [f"The model was trained on {source} from {len(nights)} nights ({names})."]
+    summary += [_accuracy(name, own) for name, own in metrics.by_database(outcomes).items()]
+    if not outcomes:
+        summary.append("It has not been tested on other people.")
+    elif not any(outcome.night.database in CLINIC_DATABASES for outcome in outcomes):
+        summary.append("Such figures are often far lower in the patients of another sleep clinic.")
+    sick = [o.result.decision for o in outcomes if (o.night.ahi or 0) >= 15]
+    if card.calibration is None:
+        summary.append("It is not calibrated to a laboratory's AHI, and never calls a night normal.")
+    elif sick:
+        summary.append(
+            f"Of {len(sick)} nights with an AHI of 15 or more, it called {sick.count('apnea')} apnea, "
+            f"{sick.count('inconclusive')} inconclusive and {sick.count('normal')} normal."
+        )
+    return replace(
+        card,
+        records={name: [n.record for n in nights if n.database == name] for name in databases},
+        credits=[*credits, PHYSIONET_CREDIT] if credits else [],
+        scores=metrics.card_scores(outcomes),
+        summary=summary,
+    )
+
+
+def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
+    who = "sleep-clinic patients" if database in CLINIC_DATABASES else "people"
+    found = metrics.sensitivity(outcomes)
+    text = (
+        f"In unseen {who} of {_TITLES.get(database, database)} it labelled "
+        f"{metrics.accuracy(outcomes):.0%} of minutes correctly"
+    )
+    text += f" and found {found:.0%} of the apnea minutes" if found >= 0 else ""
+    error = metrics.ahi_error(outcomes)
+    return text + (f", with a mean AHI error of {error:.0f} an hour." if error >= 0 else ".")

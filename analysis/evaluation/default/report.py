@@ -1,0 +1,32 @@
+"""The shipped default model, on the people whom each of its members had not seen."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from analysis.evaluation.datasets import load_nights
+from analysis.evaluation.default.calibrating import calibrated_by_other_folds
+from analysis.evaluation.default.training import out_of_fold
+from analysis.evaluation.metrics import Outcome, decisions_table, scores_table
+from analysis.evaluation.tables import figure, markdown_table
+from analysis.models import load_model
+
+
+def report(data: Path, jobs: int) -> str:
+    outcomes = calibrated_by_other_folds(out_of_fold(load_model("default"), load_nights(data), jobs))
+    return "\n\n".join([scores_table(outcomes), decisions_table(outcomes), _undecided(outcomes)])
+
+
+def _undecided(outcomes: Sequence[Outcome]) -> str:
+    """Each night of known AHI that was not given its own decision."""
+    rows = [
+        [
+            o.night.record,
+            f"{o.night.ahi:g}",
+            figure(o.result.ahi.estimate, ".1f"),
+            o.result.decision,
+            ", ".join(reason.code for reason in o.result.reasons),
+        ]
+        for o in sorted(outcomes, key=lambda o: o.night.ahi or 0)
+        if o.night.ahi is not None and o.result.decision != ("apnea" if o.night.ahi >= 5 else "normal")
+    ]
+    return markdown_table(["Night", "Laboratory's AHI", "Estimate", "Decision", "Reasons"], rows)

@@ -1,0 +1,63 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from analysis.respiration import RATE_METHODS
+from analysis.respiration.paths import best_path
+
+TIMES_S = np.arange(5 * 240) / 4
+
+
+def wave(per_minute):
+    return np.sin(2 * np.pi * np.cumsum(np.broadcast_to(per_minute, TIMES_S.shape)) / 240)
+
+
+def rates(method, signal):
+    return RATE_METHODS.load(method)(signal, len(signal) // 240)
+
+
+@pytest.mark.parametrize("method", RATE_METHODS.names)
+@pytest.mark.parametrize("per_minute", [7, 14.3, 27])
+def test_a_steady_rate(method, per_minute):
+    assert rates(method, 5 + wave(per_minute)) == pytest.approx([per_minute] * 5, abs=0.35)
+
+
+@pytest.mark.parametrize("method", RATE_METHODS.names)
+def test_each_minute_has_its_own_rate(method):
+    expected = np.array([12, 15, 19, 16, 13])
+    assert rates(method, wave(np.repeat(expected, 240))) == pytest.approx(expected, abs=0.6)
+
+
+def test_the_default_follows_a_child():
+    assert rates("default", wave(38)) == pytest.approx([38] * 5, abs=0.3)
+
+
+def test_the_default_is_not_drawn_off_by_a_brief_stronger_wave():
+    signal = wave(22) + 3.5 * wave(8) * (np.abs(TIMES_S - 150) < 10)
+    assert rates("spectral-peak", signal)[2] == pytest.approx(8, abs=1)
+    assert rates("default", signal)[2] == pytest.approx(22, abs=0.5)
+
+
+def test_ripples_count_as_peaks_in_time_but_not_as_breaths():
+    phase = 2 * np.pi * 10 * TIMES_S / 60
+    signal = np.cos(phase) + 0.5 * np.cos(2 * phase)
+    assert rates("time-peaks", signal)[2] == pytest.approx(20, abs=0.5)
+    assert rates("breath-counting", signal)[2] == pytest.approx(10, abs=0.2)
+
+
+@pytest.mark.parametrize("method", ["time-peaks", "breath-counting"])
+def test_a_gap_is_not_one_long_breath(method):
+    signal = np.where(np.abs(TIMES_S - 150) < 10, np.nan, wave(15))
+    assert rates(method, signal)[2] == pytest.approx(15, abs=0.7)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_best_path_is_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    scores, costs = rng.normal(size=(5, 4)), rng.uniform(0, 1, 5)
+
+    def total(path):
+        return scores[range(5), path].sum() - np.abs(np.diff(path)) @ costs[1:]
+
+    assert tuple(best_path(scores, costs)) == max(itertools.product(range(4), repeat=5), key=total)
