@@ -35,10 +35,14 @@ def minute_quantiles(
     table.sort(axis=1)
     position = np.maximum(counts - 1, 0) * quantile
     rows = np.arange(minute_count)
-    return (table[rows, np.floor(position).astype(int)] + table[rows, np.ceil(position).astype(int)]) / 2
+    return (
+        table[rows, np.floor(position).astype(int)] + table[rows, np.ceil(position).astype(int)]
+    ) / 2
 
 
-def minute_means(times_s: FloatArray, values: FloatArray | BoolArray, minute_count: int) -> FloatArray:
+def minute_means(
+    times_s: FloatArray, values: FloatArray | BoolArray, minute_count: int
+) -> FloatArray:
     """For each minute, the mean of the values whose times lie in it; NaN if there is none."""
     bounds = minute_bounds(times_s, minute_count)
     sums = np.diff(np.concatenate(([0.0], np.cumsum(values, dtype=float)))[bounds])

@@ -42,11 +42,15 @@ def band_pass_taps(fs: float, low_hz: float, high_hz: float, length_s: float) ->
     return high / high.sum() - low / low.sum()
 
 
-def band_pass(signal: FloatArray, fs: float, low_hz: float, high_hz: float, order: int = 2) -> FloatArray:
+def band_pass(
+    signal: FloatArray, fs: float, low_hz: float, high_hz: float, order: int = 2
+) -> FloatArray:
     """Butterworth, forward and backward, along the last axis."""
     from scipy.signal import butter
 
-    return zero_phase(butter(order, (low_hz, high_hz), "bandpass", fs=fs, output="sos"), signal, fs / low_hz)
+    return zero_phase(
+        butter(order, (low_hz, high_hz), "bandpass", fs=fs, output="sos"), signal, fs / low_hz
+    )
 
 
 def zero_phase(sections: FloatArray, signal: FloatArray, settling_samples: float) -> FloatArray:

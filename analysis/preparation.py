@@ -35,5 +35,11 @@ def prepare_night(
         raise ValueError("The recording holds neither an ECG nor beats.")
     quality = assess_quality(recording, ecg, beats_s)
     rhythm = assess_rhythm(beats_s, quality.usable)
-    night = Night(beats_s=beats_s, usable=quality.usable, ecg=ecg, fs=recording.fs, read_companions=recording.read_companions)
+    night = Night(
+        beats_s=beats_s,
+        usable=quality.usable,
+        ecg=ecg,
+        fs=recording.fs,
+        read_companions=recording.read_companions,
+    )
     return PreparedNight(night, quality, rhythm)

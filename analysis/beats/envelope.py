@@ -76,7 +76,9 @@ def _candidates(envelope: FloatArray, rate_hz: float) -> IntArray:
     return peaks[keep]
 
 
-def _local_levels(envelope: FloatArray, rate_hz: float, peaks: IntArray) -> tuple[FloatArray, FloatArray]:
+def _local_levels(
+    envelope: FloatArray, rate_hz: float, peaks: IntArray
+) -> tuple[FloatArray, FloatArray]:
     """At each peak, the usual height of a QRS complex and of what lies between two."""
     length = int(_LEVEL_BLOCK_S * rate_hz)
     blocks = np.sort(np.pad(envelope, (0, -len(envelope) % length), "reflect").reshape(-1, length))
@@ -88,7 +90,9 @@ def _usual_rr_s(beats_s: FloatArray) -> FloatArray:
     return median_filter(np.diff(beats_s), _RHYTHM_BEATS, mode="mirror")
 
 
-def _misfits(times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_noisy: BoolArray) -> IntArray:
+def _misfits(
+    times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_noisy: BoolArray
+) -> IntArray:
     """T waves, and peaks without which the rhythm would be more regular."""
     beats = np.flatnonzero(is_beat)
     if len(beats) < 4:
@@ -96,7 +100,9 @@ def _misfits(times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_noi
     t, h = times_s[beats], height[beats]
     own, before_s, span_s = h[1:-1], t[1:-1] - t[:-2], t[2:] - t[:-2]
     span = span_s / _usual_rr_s(t)[1:]
-    is_t_wave = (before_s < _T_WAVE_S) & (own < _T_WAVE_HEIGHT * h[:-2]) & (own < _EXTRA_HEIGHT * h[2:])
+    is_t_wave = (
+        (before_s < _T_WAVE_S) & (own < _T_WAVE_HEIGHT * h[:-2]) & (own < _EXTRA_HEIGHT * h[2:])
+    )
     is_weak = own < _EXTRA_HEIGHT * np.minimum(h[:-2], h[2:])
     is_extra = (span < _EXTRA_SPAN_RATIO) & (is_weak | is_noisy[beats[1:-1]])
     # Of two neighbours only the worse goes; the other is judged again without it.
@@ -106,7 +112,9 @@ def _misfits(times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_noi
     return beats[1:-1][(oddness[1:-1] > oddness[:-2]) & (oddness[1:-1] >= oddness[2:])]
 
 
-def _fillers(times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_faint: BoolArray) -> IntArray:
+def _fillers(
+    times_s: FloatArray, height: FloatArray, is_beat: BoolArray, is_faint: BoolArray
+) -> IntArray:
     """In each pause, the faint peak that is highest and nearest to where a beat is due."""
     beats_s = times_s[is_beat]
     if len(beats_s) < 4:

@@ -52,7 +52,9 @@ def _outline(magnitude: FloatArray) -> FloatArray:
     return envelope(magnitude, maxima) if len(maxima) else magnitude
 
 
-def _decide(magnitude: FloatArray, outline: FloatArray, peaks: IntArray, rate_hz: float) -> list[int]:
+def _decide(
+    magnitude: FloatArray, outline: FloatArray, peaks: IntArray, rate_hz: float
+) -> list[int]:
     length, refractory = int(_SEGMENT_S * rate_hz), _REFRACTORY_S * rate_hz
     recent_rms: deque[float] = deque(maxlen=_SEGMENTS_AVERAGED)
     beats: list[int] = []

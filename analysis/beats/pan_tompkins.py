@@ -59,7 +59,11 @@ def detect(ecg: FloatArray, fs: float) -> FloatArray:
 
 class _Decider:
     def __init__(self, times_s: FloatArray, heights: FloatArray, slopes: FloatArray) -> None:
-        self.times_s, self.heights, self.slopes = times_s.tolist(), heights.tolist(), slopes.tolist()
+        self.times_s, self.heights, self.slopes = (
+            times_s.tolist(),
+            heights.tolist(),
+            slopes.tolist(),
+        )
         self.beats: list[int] = []
         self.levels: list[_Levels] = []
         self.recent_rr_s: deque[float] = deque([1.0], maxlen=8)
@@ -101,7 +105,9 @@ class _Decider:
         return self.slopes[peak] < 0.5 * self.slopes[self.beats[-1]]
 
     def _search_back(self, passed_over: list[int]) -> list[int]:
-        fit = [peak for peak in passed_over if self._exceeds(peak, 0.5) and not self._is_t_wave(peak)]
+        fit = [
+            peak for peak in passed_over if self._exceeds(peak, 0.5) and not self._is_t_wave(peak)
+        ]
         if not fit:
             return passed_over
         best = max(fit, key=lambda peak: self.heights[peak][0])

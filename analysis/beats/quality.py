@@ -66,7 +66,9 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
     return Quality(usable, has_signal, score, np.where(usable, MINUTE_S / mean_rr_s, np.nan))
 
 
-def describe_complexes(clean: FloatArray, fs: float, beats_s: FloatArray, minute_count: int) -> FloatArray:
+def describe_complexes(
+    clean: FloatArray, fs: float, beats_s: FloatArray, minute_count: int
+) -> FloatArray:
     """Contrast, likeness and sharpness of each minute's typical beat; 0 where it has none."""
     if len(beats_s) < 3:
         return np.zeros((3, minute_count))
@@ -84,16 +86,22 @@ def describe_complexes(clean: FloatArray, fs: float, beats_s: FloatArray, minute
     sharpness = ratio(height, np.ptp(around(clean[::step], fs / step, beats_s), axis=1))
     shapes = ratio(complexes, np.linalg.norm(complexes, axis=1, keepdims=True))
     # In bigeminy, a beat is like the last but one.
-    likeness = np.maximum(*((shapes[2:] * other).sum(axis=1) for other in (shapes[1:-1], shapes[:-2])))
+    likeness = np.maximum(
+        *((shapes[2:] * other).sum(axis=1) for other in (shapes[1:-1], shapes[:-2]))
+    )
     measures = (contrast[1:], likeness, sharpness[2:])
     return np.nan_to_num([minute_quantiles(beats_s[2:], each, minute_count) for each in measures])
 
 
-def _amplitude_checks(ecg: FloatArray, fs: float, minute_count: int) -> tuple[BoolArray, FloatArray]:
+def _amplitude_checks(
+    ecg: FloatArray, fs: float, minute_count: int
+) -> tuple[BoolArray, FloatArray]:
     """Whether each minute varies at all, and the share of it that is clipped."""
     step = max(1, int(fs // 12))
     minutes = windows_at(
-        ecg[::step], (np.arange(minute_count) * MINUTE_S * fs / step).astype(int), int(MINUTE_S * fs / step)
+        ecg[::step],
+        (np.arange(minute_count) * MINUTE_S * fs / step).astype(int),
+        int(MINUTE_S * fs / step),
     )
     low, high = minutes.min(axis=1, keepdims=True), minutes.max(axis=1, keepdims=True)
     # Gaps have become zeros here, and are no clipping.

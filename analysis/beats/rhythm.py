@@ -34,7 +34,9 @@ class Rhythm:
     ectopic_fraction: FloatArray
 
 
-def assess_rhythm(beats_s: FloatArray, usable: BoolArray, weights: FloatArray = FIBRILLATION_WEIGHTS) -> Rhythm:
+def assess_rhythm(
+    beats_s: FloatArray, usable: BoolArray, weights: FloatArray = FIBRILLATION_WEIGHTS
+) -> Rhythm:
     count = len(usable)
     ends_s, rr_s = _plausible_intervals(beats_s)
     if len(rr_s) < 16:
@@ -93,5 +95,7 @@ def _is_fixed(beats_s: FloatArray, minute_count: int) -> BoolArray:
     usual = np.nan_to_num(minute_quantiles(ends_s, smooth, minute_count))
     level = median_filter(usual, _FIXED_RATE_MINUTES, mode="mirror")
     own_level = level[np.clip(ends_s // MINUTE_S, 0, minute_count - 1).astype(int)]
-    spread = np.nan_to_num(minute_quantiles(ends_s, np.abs(smooth - own_level), minute_count), nan=1)
+    spread = np.nan_to_num(
+        minute_quantiles(ends_s, np.abs(smooth - own_level), minute_count), nan=1
+    )
     return median_filter(spread, _FIXED_RATE_MINUTES, mode="mirror") < _FIXED_RATE_SPREAD

@@ -29,7 +29,9 @@ def time_precisely(ecg: FloatArray, fs: float, rough_s: FloatArray) -> FloatArra
     for first in range(0, len(centres), _CHUNK_BEATS):
         chunk = centres[first : first + _CHUNK_BEATS]
         shapes = windows_at(ecg, chunk - half, 2 * half + 1) @ smoothing
-        parts.append([shapes.max(axis=1), -shapes.min(axis=1), row_peaks(shapes), row_peaks(-shapes)])
+        parts.append(
+            [shapes.max(axis=1), -shapes.min(axis=1), row_peaks(shapes), row_peaks(-shapes)]
+        )
     height, depth, top, bottom = np.concatenate(parts, axis=1)
     if np.median(depth) > np.median(height):
         height, depth, top, bottom = depth, height, bottom, top

@@ -28,7 +28,11 @@ _RANKED_FEATURES_KEPT = 36
 
 def _network(layers: tuple[int, ...], activation: str) -> MLPRegressor:
     return MLPRegressor(
-        hidden_layer_sizes=layers, activation=activation, solver="lbfgs", max_iter=200, random_state=0
+        hidden_layer_sizes=layers,
+        activation=activation,
+        solver="lbfgs",
+        max_iter=200,
+        random_state=0,
     )
 
 
@@ -49,7 +53,11 @@ ESTIMATORS: dict[str, Callable[[], Any]] = {
 
 
 def fit(
-    method: PaperMethod, classifier: str, features: FloatArray, is_apnea: BoolArray, person: IntArray
+    method: PaperMethod,
+    classifier: str,
+    features: FloatArray,
+    is_apnea: BoolArray,
+    person: IntArray,
 ) -> dict[str, np.ndarray]:
     """Standardise, select and fit, on these rows alone."""
     known = np.isfinite(features).all(axis=1)
@@ -70,7 +78,11 @@ def fit(
         # A fixed number of iterations is part of the recipe.
         warnings.simplefilter("ignore", ConvergenceWarning)
         estimator.fit(features, targets)
-    return to_arrays(estimator, features, targets) | {"mean": mean, "spread": spread, "chosen": chosen}
+    return to_arrays(estimator, features, targets) | {
+        "mean": mean,
+        "spread": spread,
+        "chosen": chosen,
+    }
 
 
 def rank_by_wilcoxon(features: FloatArray, targets: IntArray, person: IntArray) -> IntArray:

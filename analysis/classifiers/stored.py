@@ -21,7 +21,9 @@ _MARGIN_TO_LOG_ODDS = 2.0
 _CHUNK_ROWS = 256
 
 
-def layers_form(weights: list[Any], biases: list[Any], activation: str, scale: float) -> dict[str, Any]:
+def layers_form(
+    weights: list[Any], biases: list[Any], activation: str, scale: float
+) -> dict[str, Any]:
     arrays = {f"weights{i}": w for i, w in enumerate(weights)}
     arrays |= {f"biases{i}": b for i, b in enumerate(biases)}
     return arrays | {"form": "layers", "activation": activation, "scale": scale}
@@ -32,7 +34,11 @@ def to_arrays(fitted: Any, features: FloatArray, targets: np.ndarray) -> dict[st
     kind = type(fitted).__name__
     arrays: dict[str, Any]
     if kind == "KNeighborsClassifier":
-        arrays = {"form": "neighbours", "rows": features.astype(np.float32), "is_apnea": targets > 0}
+        arrays = {
+            "form": "neighbours",
+            "rows": features.astype(np.float32),
+            "is_apnea": targets > 0,
+        }
         arrays["count"] = fitted.n_neighbors
     elif kind == "QuadraticDiscriminantAnalysis":
         spreads = np.array(fitted.scalings_)

@@ -35,7 +35,15 @@ def report(data: Path, jobs: int) -> str:
         for index, amplitude in enumerate(AMPLITUDES):
             values = (hvd[index], ours[index, 0], emd[index], *ours[index, 1:])
             rows.append([record, amplitude, *(f"{value:.3f}" for value in values)])
-    heads = ["Record", "Wander", "HVD, published", "`hvd`", "EMD-MM, published", "`emd-morphology`", "`median`"]
+    heads = [
+        "Record",
+        "Wander",
+        "HVD, published",
+        "`hvd`",
+        "EMD-MM, published",
+        "`emd-morphology`",
+        "`median`",
+    ]
     return markdown_table(heads, rows)
 
 
@@ -44,7 +52,9 @@ def correlations(folder: Path, record: str, methods: tuple[str, ...] = _METHODS)
     ecg, fs = read_first_channel(folder / f"{record}.hea")
     ecg = ecg[: int(_EXCERPT_COUNT * EXCERPT_S * fs)]
     noise = np.random.default_rng(int(record)).uniform(size=len(ecg))
-    wander = sosfiltfilt(butter(4, WANDER_CUTOFF_HZ, fs=fs, output="sos"), noise, padtype="even", padlen=int(5 * fs))
+    wander = sosfiltfilt(
+        butter(4, WANDER_CUTOFF_HZ, fs=fs, output="sos"), noise, padtype="even", padlen=int(5 * fs)
+    )
 
     def correlation(amplitude: int, method: str) -> float:
         cleaned = remove_baseline(ecg + wander * amplitude / _STEPS_PER_MV, fs, method)

@@ -67,7 +67,9 @@ def report(data: Path, jobs: int) -> str:
     for (name, _), own in zip(runs, counts, strict=True):
         hits, false, missed = np.sum(own, axis=0)
         shares = (hits / (hits + missed), hits / (hits + false), (false + missed) / (hits + missed))
-        rows.append([f"`{name}`", *(f"{s:.2%}" for s in shares), with_interval(own, people, f1, ".2%")])
+        rows.append(
+            [f"`{name}`", *(f"{s:.2%}" for s in shares), with_interval(own, people, f1, ".2%")]
+        )
     return markdown_table(["Detector", "Sensitivity", "Precision", "Error rate", "F1"], rows)
 
 
@@ -76,19 +78,28 @@ def noise_report(data: Path, jobs: int) -> str:
         "As recorded": _as_recorded,
         "At 100 Hz": lambda ecg, fs: (resample_poly(ecg, 100, round(fs), padtype="line"), 100.0),
         "Inverted": lambda ecg, fs: (-ecg, fs),
-        "0.5 mV of 50 Hz hum": lambda ecg, fs: (ecg + 0.5 * np.sin(100 * np.pi * np.arange(len(ecg)) / fs), fs),
+        "0.5 mV of 50 Hz hum": lambda ecg, fs: (
+            ecg + 0.5 * np.sin(100 * np.pi * np.arange(len(ecg)) / fs),
+            fs,
+        ),
     }
     for name, title in _NOISES.items():
         noise, _ = read_first_channel(database_folder(data, "nstdb") / f"{name}.hea")
         for ratio_db in (6, 0):
-            changes[f"nstdb {title}, {ratio_db} dB"] = partial(_with_noise, noise=noise, ratio_db=ratio_db)
+            changes[f"nstdb {title}, {ratio_db} dB"] = partial(
+                _with_noise, noise=noise, ratio_db=ratio_db
+            )
     detectors = ["default", _PEER] if find_spec("sleepecg") else ["default"]
     people, counts = _count_all(data, [(d, c) for c in changes.values() for d in detectors], jobs)
     cells = iter(with_interval(own, people, f1, ".2%") for own in counts)
-    return markdown_table(["F1", *detectors], [[t, *(next(cells) for _ in detectors)] for t in changes])
+    return markdown_table(
+        ["F1", *detectors], [[t, *(next(cells) for _ in detectors)] for t in changes]
+    )
 
 
-def _count_all(data: Path, runs: Sequence[tuple[str, Change]], jobs: int) -> tuple[list[str], list[tuple[IntArray, ...]]]:
+def _count_all(
+    data: Path, runs: Sequence[tuple[str, Change]], jobs: int
+) -> tuple[list[str], list[tuple[IntArray, ...]]]:
     paths = sorted(database_folder(data, "mitdb").glob("*.hea"))
     counts = map_parallel(partial(count_record, runs=runs), paths, jobs=jobs, title="Beats")
     # Records 201 and 202 are of one man.
@@ -107,6 +118,10 @@ def _as_recorded(ecg: FloatArray, fs: float) -> tuple[FloatArray, float]:
     return ecg, fs
 
 
-def _with_noise(ecg: FloatArray, fs: float, noise: FloatArray, ratio_db: float) -> tuple[FloatArray, float]:
+def _with_noise(
+    ecg: FloatArray, fs: float, noise: FloatArray, ratio_db: float
+) -> tuple[FloatArray, float]:
     """The ratio is that of the two signals' variances."""
-    return ecg + np.resize(noise - noise.mean(), len(ecg)) * ecg.std() / noise.std() / 10 ** (ratio_db / 20), fs
+    return ecg + np.resize(noise - noise.mean(), len(ecg)) * ecg.std() / noise.std() / 10 ** (
+        ratio_db / 20
+    ), fs

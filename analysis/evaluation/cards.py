@@ -11,7 +11,9 @@ from analysis.models import Card
 _TITLES = {"apnea-ecg": "Apnea-ECG"}
 
 
-def describe_training(card: Card, nights: Sequence[LabelledNight], outcomes: Sequence[Outcome]) -> Card:
+def describe_training(
+    card: Card, nights: Sequence[LabelledNight], outcomes: Sequence[Outcome]
+) -> Card:
     """``outcomes`` are of people whom the model that scored them had not seen."""
     databases = list(dict.fromkeys(night.database for night in nights))
     credits = [CREDITS[name] for name in databases if name in CREDITS]
@@ -25,7 +27,9 @@ def describe_training(card: Card, nights: Sequence[LabelledNight], outcomes: Seq
         summary.append("Such figures are often far lower in the patients of another sleep clinic.")
     sick = [o.result.decision for o in outcomes if (o.night.ahi or 0) >= 15]
     if card.calibration is None:
-        summary.append("It is not calibrated to a laboratory's AHI, and never calls a night normal.")
+        summary.append(
+            "It is not calibrated to a laboratory's AHI, and never calls a night normal."
+        )
     elif sick:
         summary.append(
             f"Of {len(sick)} nights with an AHI of 15 or more, it called {sick.count('apnea')} apnea, "

@@ -54,7 +54,9 @@ def fit_length(values: FloatArray, minute_count: int) -> FloatArray:
     return np.concatenate([values, np.full(minute_count, np.nan)])[:minute_count]
 
 
-def other_beats(night: LabelledNight, recording: Recording, beats_s: FloatArray) -> list[FloatArray]:
+def other_beats(
+    night: LabelledNight, recording: Recording, beats_s: FloatArray
+) -> list[FloatArray]:
     """The night's beats as a second detector found them, and as coarser timing would give them."""
     others = []
     if night.path.with_suffix(".alt").exists():
@@ -66,7 +68,9 @@ def other_beats(night: LabelledNight, recording: Recording, beats_s: FloatArray)
 
 def database_folder(data: Path, name: str) -> Path:
     if not (data / name).is_dir():
-        raise RecordingError(f"There is no folder {name} in {data}. Give --data the folder above it.")
+        raise RecordingError(
+            f"There is no folder {name} in {data}. Give --data the folder above it."
+        )
     return data / name
 
 
@@ -82,7 +86,9 @@ def load_nights(folder: Path) -> list[LabelledNight]:
     paths = [path for path in paths if path.exists()] or sorted(folder.glob("*.hea"))
     # Apnea-ECG has eight nights again with respiration, as a01r and a01er.
     stems = {path.stem for path in paths}
-    paths = [p for p in paths if not {p.stem.removesuffix(s) for s in ("r", "er")} & stems - {p.stem}]
+    paths = [
+        p for p in paths if not {p.stem.removesuffix(s) for s in ("r", "er")} & stems - {p.stem}
+    ]
     nights = []
     for path in paths:
         if labels := _read_labels(path):
@@ -120,7 +126,9 @@ def _read_list(path: Path) -> dict[tuple[str, str], dict[str, str]]:
 def _read_labels(path: Path) -> tuple[FloatArray, FloatArray] | None:
     if path.with_suffix(".apn").exists():
         marks = wfdb.rdann(str(path.with_suffix("")), "apn")
-        minutes = np.round(marks.sample / (marks.fs or parse_header(path).frame_hz) / MINUTE_S).astype(int)
+        minutes = np.round(
+            marks.sample / (marks.fs or parse_header(path).frame_hz) / MINUTE_S
+        ).astype(int)
         apnea = np.full(minutes.max(initial=0) + 1, np.nan)
         apnea[minutes] = [{"A": 1, "N": 0}.get(symbol, np.nan) for symbol in marks.symbol]
         return apnea, np.zeros(0)
@@ -151,7 +159,9 @@ def _event_labels(path: Path) -> tuple[FloatArray, FloatArray]:
     header = parse_header(path)
     if header.start_time is None:
         raise RecordingError(f"{path.name} needs a start time, to place its events.")
-    start_s = header.start_time.hour * 3600 + header.start_time.minute * 60 + header.start_time.second
+    start_s = (
+        header.start_time.hour * 3600 + header.start_time.minute * 60 + header.start_time.second
+    )
     in_event = np.zeros(int(header.frame_count / header.frame_hz) // MINUTE_S * MINUTE_S)
     for event in _EVENT.finditer(path.with_name(f"{path.stem}_respevt.txt").read_text()):
         hour, minute, second, length_s = map(int, event.groups())

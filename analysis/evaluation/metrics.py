@@ -94,7 +94,12 @@ def measured(outcomes: Sequence[Outcome], measure: Measure, pattern: str) -> str
 
 def scores_table(outcomes: Sequence[Outcome]) -> str:
     rows = [
-        [name, len(own), f"{len(_pooled(own, 'truth')):,}", *(measured(own, *m) for m in MEASURES.values())]
+        [
+            name,
+            len(own),
+            f"{len(_pooled(own, 'truth')):,}",
+            *(measured(own, *m) for m in MEASURES.values()),
+        ]
         for name, own in by_database(outcomes).items()
     ]
     return markdown_table(["Database", "Nights", "Minutes", *MEASURES], rows)
@@ -115,7 +120,10 @@ def decisions_table(outcomes: Sequence[Outcome]) -> str:
     def is_called(decision: str, outcome: Outcome) -> bool:
         return outcome.result.decision == decision
 
-    checks = [*(partial(is_called, name) for name in ("apnea", "inconclusive", "normal")), is_covered]
+    checks = [
+        *(partial(is_called, name) for name in ("apnea", "inconclusive", "normal")),
+        is_covered,
+    ]
     bands = {"Under 1": (0, 1), "1 to 15": (1, 15), "15 or more": (15, np.inf), "All": (0, np.inf)}
     rows = []
     for title, (low, high) in bands.items():

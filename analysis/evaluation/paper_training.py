@@ -30,7 +30,9 @@ class Variant:
     def __post_init__(self) -> None:
         paper = self.paper
         if self.classifier not in paper.classifiers:
-            raise MethodError(f"{self.method} has these classifiers: {', '.join(paper.classifiers)}.")
+            raise MethodError(
+                f"{self.method} has these classifiers: {', '.join(paper.classifiers)}."
+            )
         if self.edr and paper.edr is None:
             raise MethodError(f"{self.method} takes no EDR.")
         if not self.edr and paper.edr and not paper.edr_is_optional:
@@ -95,7 +97,9 @@ def cross_validate(
     groups = list(dict.fromkeys(group_of(each.night) for each in rows))
     if len(groups) < 2:
         return []
-    parts = map_parallel(leave_out, groups, jobs=jobs, title=f"{variant.method}, {variant.classifier}")
+    parts = map_parallel(
+        leave_out, groups, jobs=jobs, title=f"{variant.method}, {variant.classifier}"
+    )
     return [outcome for part in parts for outcome in part]
 
 

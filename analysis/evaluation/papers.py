@@ -13,30 +13,73 @@ from analysis.evaluation.paper_training import Variant, cross_validate, extract_
 from analysis.evaluation.tables import figure, markdown_table
 
 #: Janbakhshi's Table 4, RR alone.
-_RR_ALONE = {"lda": 0.835, "knn": 0.829, "knn-10": 0.829, "network": 0.814, "qda": 0.438, "svm": None}
+_RR_ALONE = {
+    "lda": 0.835,
+    "knn": 0.829,
+    "knn-10": 0.829,
+    "network": 0.814,
+    "qda": 0.438,
+    "svm": None,
+}
 #: The thesis's Table 5.4, with the Hermite EDR: accuracy by night, and correlation.
 _BY_NIGHT = {"knn": (0.943, 0.69), "ls-svm": (0.971, 0.65)}
 _APNEA_FROM_MINUTES_PER_HOUR = 5
 
 
 def report(data: Path, jobs: int) -> str:
-    nights = [n for n in load_nights(database_folder(data, "apnea-ecg")) if not n.record.startswith("x")]
+    nights = [
+        n for n in load_nights(database_folder(data, "apnea-ecg")) if not n.record.startswith("x")
+    ]
     rows, lines = extract_rows(Variant("rr-edr", "lda", None), nights, jobs), []
     for classifier, published in _RR_ALONE.items():
         variant = Variant("rr-edr", classifier, None)
-        by_record, by_fold = (cross_validate(variant, rows, attrgetter(key), jobs) for key in ("record", "fold"))
+        by_record, by_fold = (
+            cross_validate(variant, rows, attrgetter(key), jobs) for key in ("record", "fold")
+        )
         ours = [metrics.accuracy, metrics.sensitivity, metrics.specificity]
         shown = [f"{measure(by_record):.1%}" for measure in ours]
-        lines.append([f"`{classifier}`", figure(published, ".1%"), *shown, f"{metrics.accuracy(by_fold):.1%}"])
-    heads = ["`rr-edr`, RR alone", "Published", "Ours", "Sensitivity", "Specificity", "Ours, folds by person"]
+        lines.append(
+            [
+                f"`{classifier}`",
+                figure(published, ".1%"),
+                *shown,
+                f"{metrics.accuracy(by_fold):.1%}",
+            ]
+        )
+    heads = [
+        "`rr-edr`, RR alone",
+        "Published",
+        "Ours",
+        "Sensitivity",
+        "Specificity",
+        "Ours, folds by person",
+    ]
     first = markdown_table(heads, lines)
 
     rows, lines = extract_rows(Variant("hrv-edr", "knn", "rsa"), nights, jobs), []
     for classifier, (accuracy, correlation) in _BY_NIGHT.items():
-        outcomes = cross_validate(Variant("hrv-edr", classifier, "rsa"), rows, attrgetter("record"), jobs)
+        outcomes = cross_validate(
+            Variant("hrv-edr", classifier, "rsa"), rows, attrgetter("record"), jobs
+        )
         right, r = score_nights(outcomes)
-        lines.append([f"`{classifier}`", f"{accuracy:.1%}", f"{right:.1%}", correlation, f"{r:.2f}", f"{metrics.accuracy(outcomes):.1%}"])
-    heads = ["`hrv-edr` with `rsa`", "Nights, published", "Nights, ours", "r, published", "r, ours", "Minutes, ours"]
+        lines.append(
+            [
+                f"`{classifier}`",
+                f"{accuracy:.1%}",
+                f"{right:.1%}",
+                correlation,
+                f"{r:.2f}",
+                f"{metrics.accuracy(outcomes):.1%}",
+            ]
+        )
+    heads = [
+        "`hrv-edr` with `rsa`",
+        "Nights, published",
+        "Nights, ours",
+        "r, published",
+        "r, ours",
+        "Minutes, ours",
+    ]
     return f"{first}\n\n{markdown_table(heads, lines)}"
 
 

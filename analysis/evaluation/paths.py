@@ -37,13 +37,17 @@ def report(data: Path, jobs: int) -> str:
             own = [night for night in nights if edr != CHEST or _has_belt(night)]
             rows = extract_rows(variants(method, edr)[0], own, jobs)
             agreements = {
-                variant.classifier: metrics.accuracy(cross_validate(variant, rows, attrgetter("fold"), jobs))
+                variant.classifier: metrics.accuracy(
+                    cross_validate(variant, rows, attrgetter("fold"), jobs)
+                )
                 for variant in variants(method, edr)
             }
             minutes = sum(int(np.isfinite(night.apnea).sum()) for night in own)
             shown = ", ".join(f"{name} {share:.0%}" for name, share in agreements.items())
             lines.append([f"`{method}`", f"`{edr}`" if edr else "–", minutes, shown])
-    return markdown_table(["Method", "EDR", "Minutes", "Agreement, folds by person (no accuracy)"], lines)
+    return markdown_table(
+        ["Method", "EDR", "Minutes", "Agreement, folds by person (no accuracy)"], lines
+    )
 
 
 def _has_belt(night: LabelledNight) -> bool:

@@ -94,4 +94,12 @@ def _read(path: Path, person: str, fold: int) -> Record:
         in_fibrillation = np.array([note.startswith("(AFIB") for note in marks.aux_note])
         fibrillation = in_fibrillation[np.maximum(latest, 0)].reshape(count, -1).mean(axis=1)
     usable = assess_quality(recording, None, beats_s).usable
-    return Record(path.parent.name, person, fold, beats_s, usable, fibrillation, fibrillation_features(beats_s, count))
+    return Record(
+        path.parent.name,
+        person,
+        fold,
+        beats_s,
+        usable,
+        fibrillation,
+        fibrillation_features(beats_s, count),
+    )

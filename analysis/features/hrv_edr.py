@@ -52,7 +52,9 @@ def _by_minute(series: Series, minute_count: int) -> FloatArray:
     times_s, values = series
     if len(times_s) < 4:
         return np.full((minute_count, MINUTE_S * RATE_HZ), np.nan)
-    grid_s = np.clip(np.arange(minute_count * MINUTE_S * RATE_HZ) / RATE_HZ, times_s[0], times_s[-1])
+    grid_s = np.clip(
+        np.arange(minute_count * MINUTE_S * RATE_HZ) / RATE_HZ, times_s[0], times_s[-1]
+    )
     # A spline swings widely across a gap.
     even = np.clip(CubicSpline(times_s, values)(grid_s), values.min(), values.max())
     minutes = even.reshape(minute_count, -1)

@@ -44,7 +44,9 @@ def rr_features(times_s: FloatArray, rr_s: FloatArray) -> FloatArray:
 
 def edr_features(values: FloatArray) -> FloatArray:
     quarter_spread = np.mean([quarter.std(ddof=1) for quarter in np.array_split(values, 4)])
-    return np.concatenate([[values.mean(), values.std(ddof=1)], _log_spectrum(values), [quarter_spread]])
+    return np.concatenate(
+        [[values.mean(), values.std(ddof=1)], _log_spectrum(values), [quarter_spread]]
+    )
 
 
 def allan_factor(times_s: FloatArray, scale_s: int) -> float:

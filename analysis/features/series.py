@@ -32,7 +32,9 @@ def rr_series(night: Night) -> Series:
 def edr_series(night: Night, edr: str) -> Series:
     if edr == "rsa":
         return rr_series(night)
-    times_s, values = _chest(night) if edr == CHEST else beat_series(night.ecg, night.fs, night.beats_s, edr)
+    times_s, values = (
+        _chest(night) if edr == CHEST else beat_series(night.ecg, night.fs, night.beats_s, edr)
+    )
     return times_s[np.isfinite(values)], values[np.isfinite(values)]
 
 

@@ -40,5 +40,7 @@ def load_model(name_or_path: str | Path) -> Model:
     path = files.get(str(name_or_path), Path(name_or_path))
     if not path.is_file():
         advice = "Train it with `apnea-web train`, or choose one of"
-        raise MethodError(f"There is no trained model “{name_or_path}”. {advice}: {', '.join(files)}.")
+        raise MethodError(
+            f"There is no trained model “{name_or_path}”. {advice}: {', '.join(files)}."
+        )
     return parse_model(path.read_bytes(), path.stem)

@@ -17,7 +17,9 @@ def group_files(names: Sequence[str]) -> list[list[str]]:
     def record_of(stem: str) -> str | None:
         # A segment is named after its record: rec_0001, rec_layout.
         parent = re.sub(r"_([0-9]+|layout)$", "", stem)
-        has_own_signal = any(s == parent and n.casefold().endswith(".dat") for n, s in stems.items())
+        has_own_signal = any(
+            s == parent and n.casefold().endswith(".dat") for n, s in stems.items()
+        )
         if parent in headers and not has_own_signal:
             return parent
         return stem if stem in headers else None

@@ -24,7 +24,9 @@ class Limits:
             variable = f"APNEA_MAX_{limit.name.upper()}"
             if text := os.environ.get(variable, "").strip():
                 if not text.isdecimal() or int(text) == 0:
-                    raise RecordingError(f"{variable} must be a whole number above 0, not {text!r}.")
+                    raise RecordingError(
+                        f"{variable} must be a whole number above 0, not {text!r}."
+                    )
                 chosen[limit.name] = int(text)
         return cls(**chosen)
 

@@ -48,7 +48,9 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(
         path
         for path in folder.rglob("*")
-        if path.is_file() and not path.is_symlink() and not is_clutter(path.relative_to(folder).parts)
+        if path.is_file()
+        and not path.is_symlink()
+        and not is_clutter(path.relative_to(folder).parts)
     )
 
 
@@ -68,7 +70,9 @@ def _open_one_of(files: list[Path], channel: str | None) -> Source:
     if not sources:
         raise errors[0]
     # Scoring, or a CPAP machine's data, often lies in a file beside the recording.
-    with_heart = [s for s in sources if not s.tracks or any(t.channel.kind == "ecg" for t in s.tracks)]
+    with_heart = [
+        s for s in sources if not s.tracks or any(t.channel.kind == "ecg" for t in s.tracks)
+    ]
     if len(with_heart) > 1:
         names = ", ".join(source.files[0].name for source in with_heart[:5])
         raise RecordingError(f"These are several recordings ({names}). Give one at a time.")

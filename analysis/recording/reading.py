@@ -64,11 +64,15 @@ def read_companions(path: str | os.PathLike[str]) -> list[Signal]:
 def combined_checksum(file_checksums: Iterable[str]) -> str:
     """One file's own SHA-256; for several, that of theirs, whatever their names and order."""
     ordered = sorted(file_checksums)
-    return ordered[0] if len(ordered) == 1 else hashlib.sha256(" ".join(ordered).encode()).hexdigest()
+    return (
+        ordered[0] if len(ordered) == 1 else hashlib.sha256(" ".join(ordered).encode()).hexdigest()
+    )
 
 
 def _header(source: Source) -> Header:
-    return replace(source.header, channels=tuple(t.channel for t in with_differences(source.tracks)))
+    return replace(
+        source.header, channels=tuple(t.channel for t in with_differences(source.tracks))
+    )
 
 
 def _checksum(files: Iterable[Path]) -> str:

@@ -14,8 +14,16 @@ _APNEA_ECG_URL = "https://physionet.org/files/apnea-ecg/1.0.0/"
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, required=True, metavar="FOLDER", help="WFDB records with minute labels, or the folder above the databases")
-    parser.add_argument("--records", metavar="PATTERN", default="*", help="only these, such as '[abc]*'")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        required=True,
+        metavar="FOLDER",
+        help="WFDB records with minute labels, or the folder above the databases",
+    )
+    parser.add_argument(
+        "--records", metavar="PATTERN", default="*", help="only these, such as '[abc]*'"
+    )
     parser.add_argument(
         "--download",
         nargs="?",

@@ -41,5 +41,7 @@ def _measure_model(arguments: argparse.Namespace) -> str:
         parts.append(decisions_table(outcomes))
     trained_on = {record for records in model.card.records.values() for record in records}
     if seen := sum(night.record in trained_on for night in nights):
-        parts.append(f"The model was trained on {seen} of these nights, so this overstates its accuracy.")
+        parts.append(
+            f"The model was trained on {seen} of these nights, so this overstates its accuracy."
+        )
     return "\n\n".join(parts)

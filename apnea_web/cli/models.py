@@ -15,7 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action")
     actions.add_parser("list", help="the models that can be chosen (the default action)")
     actions.add_parser("show", help="a model's card, as JSON").add_argument("model")
-    actions.add_parser("install", help="offer a model file in the browser").add_argument("file", type=Path)
+    actions.add_parser("install", help="offer a model file in the browser").add_argument(
+        "file", type=Path
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -20,13 +20,29 @@ _ALL = "all"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("method", choices=[*APNEA_METHODS.names, _ALL], help="all: every variant of the papers, with their tables")
+    parser.add_argument(
+        "method",
+        choices=[*APNEA_METHODS.names, _ALL],
+        help="all: every variant of the papers, with their tables",
+    )
     add_data_options(parser)
-    parser.add_argument("--out", type=Path, required=True, help="the .npz to write; for all, a folder")
+    parser.add_argument(
+        "--out", type=Path, required=True, help="the .npz to write; for all, a folder"
+    )
     parser.add_argument("--classifier", help="of a paper's method (default: the paper's best)")
-    parser.add_argument("--edr", help="an EDR's name, chest or none (default: the method's own if the nights have their ECG)")
-    parser.add_argument("--also-test", type=Path, metavar="FOLDER", help="other people's nights, to score for the card of a paper's method")
-    parser.add_argument("--steps", type=int, help="of training, for each member of the default network")
+    parser.add_argument(
+        "--edr",
+        help="an EDR's name, chest or none (default: the method's own if the nights have their ECG)",
+    )
+    parser.add_argument(
+        "--also-test",
+        type=Path,
+        metavar="FOLDER",
+        help="other people's nights, to score for the card of a paper's method",
+    )
+    parser.add_argument(
+        "--steps", type=int, help="of training, for each member of the default network"
+    )
     parser.add_argument("--members", type=int, help="of the default network, for each fold")
 
 
@@ -37,7 +53,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError("A model's file must end in .npz.")
     if any(count is not None and count < 1 for count in (arguments.steps, arguments.members)):
         raise UsageError("--steps and --members must be 1 or more.")
-    (arguments.out if arguments.method == _ALL else arguments.out.parent).mkdir(parents=True, exist_ok=True)
+    (arguments.out if arguments.method == _ALL else arguments.out.parent).mkdir(
+        parents=True, exist_ok=True
+    )
     fetch_if_asked(arguments)
     if arguments.method == _ALL:
         print(full.report(arguments.data, arguments.jobs, models_to=arguments.out))
@@ -54,7 +72,9 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _train_network(nights: "list[LabelledNight]", arguments: argparse.Namespace) -> "tuple[Model, list[Outcome]]":
+def _train_network(
+    nights: "list[LabelledNight]", arguments: argparse.Namespace
+) -> "tuple[Model, list[Outcome]]":
     from analysis.evaluation.default import training
 
     return training.train_default(
@@ -66,7 +86,9 @@ def _train_network(nights: "list[LabelledNight]", arguments: argparse.Namespace)
     )
 
 
-def _train_paper_method(nights: "list[LabelledNight]", arguments: argparse.Namespace) -> "tuple[Model, list[Outcome]]":
+def _train_paper_method(
+    nights: "list[LabelledNight]", arguments: argparse.Namespace
+) -> "tuple[Model, list[Outcome]]":
     from analysis.evaluation.cards import describe_training
     from analysis.evaluation.datasets import load_nights
     from analysis.evaluation.paper_training import Variant, cross_validate, extract_rows, fit_model
@@ -77,7 +99,10 @@ def _train_paper_method(nights: "list[LabelledNight]", arguments: argparse.Names
     edr = _edr(arguments, nights, with_ecg=paper.edr, without=from_beats)
     variant = Variant(arguments.method, arguments.classifier or next(iter(paper.classifiers)), edr)
     rows = extract_rows(variant, nights, jobs)
-    model, outcomes = fit_model(variant, rows), cross_validate(variant, rows, attrgetter("fold"), jobs)
+    model, outcomes = (
+        fit_model(variant, rows),
+        cross_validate(variant, rows, attrgetter("fold"), jobs),
+    )
     if arguments.also_test:
         seen = {night.subject for night in nights}
         others = [night for night in load_nights(arguments.also_test) if night.subject not in seen]
@@ -85,7 +110,12 @@ def _train_paper_method(nights: "list[LabelledNight]", arguments: argparse.Names
     return replace(model, card=describe_training(model.card, nights, outcomes)), outcomes
 
 
-def _edr(arguments: argparse.Namespace, nights: "list[LabelledNight]", with_ecg: str | None, without: str | None) -> str | None:
+def _edr(
+    arguments: argparse.Namespace,
+    nights: "list[LabelledNight]",
+    with_ecg: str | None,
+    without: str | None,
+) -> str | None:
     from analysis.recording import read_header
 
     if arguments.edr:

@@ -57,7 +57,10 @@ def in_django(code, environment):
 
 def create_token(environment, username="admin"):
     manage = ["apnea-web", "manage"]
-    run([*manage, "createsuperuser", "--noinput", "--username", username, "--email", ""], environment)
+    run(
+        [*manage, "createsuperuser", "--noinput", "--username", username, "--email", ""],
+        environment,
+    )
     return run([*manage, "create_token", username], environment).stdout.strip()
 
 

@@ -15,13 +15,17 @@ from analysis.features.night import Night
 
 
 class Network:
-    def predict(self, night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Prediction:
+    def predict(
+        self, night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+    ) -> Prediction:
         channels = network_channels(night, settings["edr"])
         if channels is None:
             unknown = np.full(night.minute_count, np.nan)
             return Prediction(probability=unknown, is_apnea=unknown > 0.5)
         layers = [Layer(*layer) for layer in settings["layers"]]
-        members = [run_member(layers, arrays, m["number"], channels.values) for m in settings["members"]]
+        members = [
+            run_member(layers, arrays, m["number"], channels.values) for m in settings["members"]
+        ]
         odds = np.mean(members, axis=0, dtype=float)
         # An output that had no labels to learn from says nothing.
         trained = settings["trained_outputs"]

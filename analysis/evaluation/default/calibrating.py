@@ -25,7 +25,9 @@ def scored_minutes(result: Result) -> list[Minute]:
 
 def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
     """None without enough whole nights of known AHI, healthy and sick."""
-    known = [o for o in outcomes if o.night.ahi is not None and o.result.scored_minutes >= ENOUGH_MINUTES]
+    known = [
+        o for o in outcomes if o.night.ahi is not None and o.result.scored_minutes >= ENOUGH_MINUTES
+    ]
     ahi = np.array([outcome.night.ahi for outcome in known], dtype=float)
     healthy, sick = ahi < HEALTHY_BELOW_AHI, ahi >= SICK_FROM_AHI
     if min(healthy.sum(), sick.sum()) < _FEWEST_OF_A_KIND:
@@ -38,7 +40,9 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
     slopes = np.arange(20.0, 200.0)
     estimates = slopes[:, None] * np.maximum(burdens - floor, 0)
     best = np.abs(estimates - ahi).mean(axis=1).argmin()
-    errors = [to_even_scale(a) - to_even_scale(e) for a, e in zip(ahi, estimates[best], strict=True)]
+    errors = [
+        to_even_scale(a) - to_even_scale(e) for a, e in zip(ahi, estimates[best], strict=True)
+    ]
     # Weibull's plotting positions are those at which a new night falls outside as often as meant.
     below, above = np.quantile(errors, (_TAIL, 1 - _TAIL), method="weibull")
     usual_healthy_top = np.quantile(burdens[healthy], 0.8)
@@ -47,7 +51,9 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
         events_per_hour=float(slopes[best]),
         below=round(max(-float(below), 0), 3),
         above=round(max(float(above), 0), 3),
-        normal_below=round(float(min(_HEALTHY_MARGIN * usual_healthy_top, _SICK_MARGIN * burdens[sick].min())), 4),
+        normal_below=round(
+            float(min(_HEALTHY_MARGIN * usual_healthy_top, _SICK_MARGIN * burdens[sick].min())), 4
+        ),
         least_swing=round(_SWING_MARGIN * float(swings[healthy].min()), 4),
     )
 
@@ -55,11 +61,17 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
 def calibrated_by_other_folds(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Each night scored again, with a calibration to which its own fold gave nothing."""
     folds = {outcome.night.fold for outcome in outcomes}
-    fitted = {fold: fit_calibration([o for o in outcomes if o.night.fold != fold]) for fold in folds}
+    fitted = {
+        fold: fit_calibration([o for o in outcomes if o.night.fold != fold]) for fold in folds
+    }
 
     def scored(outcome: Outcome) -> Outcome:
         calibration = fitted[outcome.night.fold]
-        provenance = outcome.result.provenance | {"calibration": calibration and asdict(calibration)}
-        return replace(outcome, result=rescore(replace(outcome.result, provenance=provenance), Review()))
+        provenance = outcome.result.provenance | {
+            "calibration": calibration and asdict(calibration)
+        }
+        return replace(
+            outcome, result=rescore(replace(outcome.result, provenance=provenance), Review())
+        )
 
     return [scored(outcome) for outcome in outcomes]

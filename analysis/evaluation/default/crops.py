@@ -17,7 +17,13 @@ CROP_MINUTES = 32
 _STRETCH = (-0.25, 0.35)
 _GAIN_MEAN, _GAIN_SPREAD = -0.15, 0.35
 _CLINIC_WEIGHT = 1.3
-_ADDITIVE = [channel.SWING, channel.SWING_BY_NIGHT, channel.SWING_BY_STRETCH, channel.BREATH_BY_NIGHT, channel.PACE]
+_ADDITIVE = [
+    channel.SWING,
+    channel.SWING_BY_NIGHT,
+    channel.SWING_BY_STRETCH,
+    channel.BREATH_BY_NIGHT,
+    channel.PACE,
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +41,10 @@ def make_example(labelled: LabelledNight, edr: str | None) -> Example | None:
     night = prepare_night(recording).night
     nights = [night]
     if not edr:
-        nights += [replace(night, beats_s=beats_s) for beats_s in other_beats(labelled, recording, night.beats_s)]
+        nights += [
+            replace(night, beats_s=beats_s)
+            for beats_s in other_beats(labelled, recording, night.beats_s)
+        ]
     versions = [channels.values for each in nights if (channels := network_channels(each, edr))]
     is_clinic = labelled.database in CLINIC_DATABASES
     targets = np.full((3, night.minute_count), np.nan)
@@ -46,7 +55,9 @@ def make_example(labelled: LabelledNight, edr: str | None) -> Example | None:
     return Example(labelled.fold, weight, versions, targets) if versions else None
 
 
-def draw_batch(examples: Sequence[Example], size: int, random: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+def draw_batch(
+    examples: Sequence[Example], size: int, random: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
     """Inputs ``[crop, channel, second]`` and targets ``[crop, output, minute]``."""
     weights = np.array([example.weight for example in examples])
     chosen = random.choice(len(examples), size, p=weights / weights.sum())
@@ -54,7 +65,9 @@ def draw_batch(examples: Sequence[Example], size: int, random: np.random.Generat
     inputs, targets = (np.array(part, dtype=np.float32) for part in zip(*crops, strict=True))
     # Someone else's quiet sleep, laid over a crop, is noise of a realistic kind.
     others = random.permutation(size)
-    is_quiet = np.nansum(targets[others][:, [APNEA, CLINIC_APNEA]], axis=(1, 2)) < 0.1 * CROP_MINUTES
+    is_quiet = (
+        np.nansum(targets[others][:, [APNEA, CLINIC_APNEA]], axis=(1, 2)) < 0.1 * CROP_MINUTES
+    )
     share = (random.random(size) * is_quiet)[:, None, None].astype(np.float32)
     additive = inputs[:, _ADDITIVE]
     inputs[:, _ADDITIVE] = (additive + share * additive[others]) / np.sqrt(1 + share**2)
@@ -67,7 +80,10 @@ def _crop(example: Example, random: np.random.Generator) -> tuple[FloatArray, Fl
     start = random.uniform(*sorted((-4, minute_count - CROP_MINUTES * stretch + 4)))
     position = start * MINUTE_S + np.arange(CROP_MINUTES * MINUTE_S) * stretch
     index, part = np.floor(position).astype(int), (position % 1).astype(np.float32)
-    crop = values.take(index, 1, mode="clip") * (1 - part) + values.take(index + 1, 1, mode="clip") * part
+    crop = (
+        values.take(index, 1, mode="clip") * (1 - part)
+        + values.take(index + 1, 1, mode="clip") * part
+    )
     outside = (index < 0) | (index >= values.shape[1])
     crop[:, outside] = 0
     crop[channel.MISSING, outside] = -1
@@ -83,4 +99,6 @@ def _crop(example: Example, random: np.random.Generator) -> tuple[FloatArray, Fl
 
     middles = start + (np.arange(CROP_MINUTES) + 0.5) * stretch - 0.5
     minutes = np.arange(minute_count)
-    return crop, np.array([np.interp(middles, minutes, row, np.nan, np.nan) for row in example.targets])
+    return crop, np.array(
+        [np.interp(middles, minutes, row, np.nan, np.nan) for row in example.targets]
+    )

@@ -12,7 +12,9 @@ from analysis.models import load_model
 
 
 def report(data: Path, jobs: int) -> str:
-    outcomes = calibrated_by_other_folds(out_of_fold(load_model("default"), load_nights(data), jobs))
+    outcomes = calibrated_by_other_folds(
+        out_of_fold(load_model("default"), load_nights(data), jobs)
+    )
     return "\n\n".join([scores_table(outcomes), decisions_table(outcomes), _undecided(outcomes)])
 
 
@@ -27,6 +29,7 @@ def _undecided(outcomes: Sequence[Outcome]) -> str:
             ", ".join(reason.code for reason in o.result.reasons),
         ]
         for o in sorted(outcomes, key=lambda o: o.night.ahi or 0)
-        if o.night.ahi is not None and o.result.decision != ("apnea" if o.night.ahi >= 5 else "normal")
+        if o.night.ahi is not None
+        and o.result.decision != ("apnea" if o.night.ahi >= 5 else "normal")
     ]
     return markdown_table(["Night", "Laboratory's AHI", "Estimate", "Decision", "Reasons"], rows)

@@ -30,7 +30,9 @@ def report(data: Path, jobs: int) -> str:
     for key, title in _COMPARISONS.items():
         own = {night: each[key] for night, each in zip(nights, found, strict=True) if key in each}
         if shares := list(own.values()):
-            median = with_interval(shares, [n.subject for n in own], lambda s: float(np.median(s)), ".1%")
+            median = with_interval(
+                shares, [n.subject for n in own], lambda s: float(np.median(s)), ".1%"
+            )
             rows.append([title, len(shares), median, f"{min(shares):.1%}"])
     return markdown_table(["Same labels", "Nights", "Median night", "Worst night"], rows)
 

@@ -60,8 +60,12 @@ def train_member(
         for inputs, layer in zip(widths, layers, strict=False)
     ]
     network = nn.Sequential(*blocks)
-    optimiser = torch.optim.AdamW(network.parameters(), _LEARNING_RATE, weight_decay=_WEIGHT_DECAY, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _LEARNING_RATE, total_steps=steps, pct_start=0.15)
+    optimiser = torch.optim.AdamW(
+        network.parameters(), _LEARNING_RATE, weight_decay=_WEIGHT_DECAY, fused=True
+    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, _LEARNING_RATE, total_steps=steps, pct_start=0.15
+    )
     output_weights = torch.ones(3, 1)
     output_weights[ASLEEP] = _SLEEP_WEIGHT
     # Elsewhere bfloat16 is emulated, and far slower.
@@ -70,7 +74,9 @@ def train_member(
         inputs, targets = map(torch.from_numpy, draw_batch(examples, _BATCH_SIZE, random))
         with torch.autocast("cpu", enabled=has_bfloat16):
             odds = network(torch.asinh(inputs))
-        losses = functional.binary_cross_entropy_with_logits(odds.float(), targets.nan_to_num(), reduction="none")
+        losses = functional.binary_cross_entropy_with_logits(
+            odds.float(), targets.nan_to_num(), reduction="none"
+        )
         loss = (losses * ~targets.isnan() * output_weights).sum() / (_BATCH_SIZE * CROP_MINUTES)
         optimiser.zero_grad()
         loss.backward()
@@ -85,6 +91,8 @@ def train_member(
     for index, block in enumerate(blocks):
         if block.layer.kind != "mean":
             convolution = block.folded()
-            arrays[f"{number}.{index}.weights"] = convolution.weight.detach().numpy().T.astype(np.float16)
+            arrays[f"{number}.{index}.weights"] = (
+                convolution.weight.detach().numpy().T.astype(np.float16)
+            )
             arrays[f"{number}.{index}.bias"] = convolution.bias.detach().numpy()
     return arrays

@@ -42,11 +42,18 @@ LAYERS = (
 
 
 def train_default(
-    nights: Sequence[LabelledNight], *, edr: str | None, steps: int, members_per_fold: int, jobs: int
+    nights: Sequence[LabelledNight],
+    *,
+    edr: str | None,
+    steps: int,
+    members_per_fold: int,
+    jobs: int,
 ) -> tuple[Model, list[Outcome]]:
     """The model, and its results out of fold."""
     if find_spec("torch") is None:
-        raise MethodError('Training the network needs PyTorch. Install it with: pip install ".[train]"')
+        raise MethodError(
+            'Training the network needs PyTorch. Install it with: pip install ".[train]"'
+        )
     prepared = map_parallel(partial(make_example, edr=edr), nights, jobs=jobs, title="Reading")
     examples = [example for example in prepared if example]
     if not examples:
@@ -71,10 +78,14 @@ def train_default(
             "folds": {night.record: night.fold for night in nights},
         },
     )
-    return calibrate(Model(card, {k: v for arrays in trained for k, v in arrays.items()}), nights, jobs)
+    return calibrate(
+        Model(card, {k: v for arrays in trained for k, v in arrays.items()}), nights, jobs
+    )
 
 
-def calibrate(model: Model, nights: Sequence[LabelledNight], jobs: int) -> tuple[Model, list[Outcome]]:
+def calibrate(
+    model: Model, nights: Sequence[LabelledNight], jobs: int
+) -> tuple[Model, list[Outcome]]:
     raw = out_of_fold(model, nights, jobs)
     calibration, outcomes = fit_calibration(raw), calibrated_by_other_folds(raw)
     card = replace(model.card, calibration=asdict(calibration) if calibration else None)

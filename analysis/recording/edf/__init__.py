@@ -74,7 +74,9 @@ def open_edf(path: Path) -> Source:
     )
 
 
-def _find_runs(records: Records, annotations: list[int], record_s: float) -> tuple[list[Run], float]:
+def _find_runs(
+    records: Records, annotations: list[int], record_s: float
+) -> tuple[list[Run], float]:
     is_marked = records.header.fields["reserved"][3:5] == "+D"
     whole = [(0, records.count, 0.0)]
     if annotations:

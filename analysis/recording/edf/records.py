@@ -95,7 +95,9 @@ def find_records(path: Path, header: EdfHeader, record_s: float) -> tuple[Record
         kept = f"Its first {count * record_s / 60:,.1f} minutes are whole, and were read."
         notes.append(Note("truncated-file", f"The file ends early. {kept}"))
     if declared < count:
-        text = f"The header counts {declared:,} data records. The file holds {count:,}: all were read."
+        text = (
+            f"The header counts {declared:,} data records. The file holds {count:,}: all were read."
+        )
         notes.append(Note("record-count", text))
     return Records(path, header, first_byte, count), notes
 

@@ -119,7 +119,9 @@ def _interval_column(numbers: dict[str, FloatArray], chosen: str | None) -> str 
     ]
     candidates = named or varying
     in_seconds = [numbers[name] / (_units_per_second(numbers[name]) or 1) for name in candidates]
-    if any(not np.allclose(other, in_seconds[0], atol=2e-3, equal_nan=True) for other in in_seconds):
+    if any(
+        not np.allclose(other, in_seconds[0], atol=2e-3, equal_nan=True) for other in in_seconds
+    ):
         raise RecordingError(
             f"Several columns could hold the RR intervals: {', '.join(candidates)}. Delete the "
             "others, or name one as the channel."
@@ -130,7 +132,9 @@ def _interval_column(numbers: dict[str, FloatArray], chosen: str | None) -> str 
 def _intervals_s(cells: list[str], values: FloatArray) -> tuple[FloatArray, list[Note]]:
     # A spreadsheet writes 1020 as "1,020" among values such as "812".
     grouped = np.array([bool(_THOUSANDS.fullmatch(cell)) for cell in cells])
-    if np.any(values[~grouped] >= 250) and not np.any((values[~grouped] % 1 > 0) & (values[~grouped] < 3)):
+    if np.any(values[~grouped] >= 250) and not np.any(
+        (values[~grouped] % 1 > 0) & (values[~grouped] < 3)
+    ):
         values = np.where(grouped, values * 1000, values)
     unit = _units_per_second(values) or 1
     other = values / unit * (1000 if unit == 1000 else 0.001)
@@ -162,7 +166,9 @@ def _open_beat_times(path: Path, numbers: dict[str, FloatArray]) -> Source:
         unit = _units_per_second(steps) if _is_rising(values) and np.ptp(steps) > 1e-6 else None
         if unit and "sample" not in name.casefold():
             read_as = "seconds" if unit == 1 else "milliseconds"
-            note = Note("beat-times", f"The numbers rise, and were read as beat times in {read_as}.")
+            note = Note(
+                "beat-times", f"The numbers rise, and were read as beat times in {read_as}."
+            )
             # Times since 1970, or since midnight, do not begin near 0.
             origin = values[0] if not 0 <= values[0] / unit < 60 else 0
             return _source(path, Header("RR list"), np.unique(values - origin) / unit, [note])
