@@ -19,31 +19,38 @@ _CHECK_MINUTES = 6
 
 
 class _Block(nn.Module):
+    """Time is a picture one row high: with channels last, that trains far quicker than Conv1d."""
+
     def __init__(self, inputs: int, layer: Layer, dropout: float) -> None:
         super().__init__()
         self.layer, self.dropout = layer, dropout
         if layer.kind != "mean":
             is_output = layer.kind == "output"
-            shape = (layer.kernel, layer.stride, layer.padding, layer.dilation)
-            self.convolution = nn.Conv1d(inputs, layer.width, *shape, bias=is_output)
-            self.norm = None if is_output else nn.BatchNorm1d(layer.width)
+            shape = ((1, layer.kernel), (1, layer.stride), (0, layer.padding), (1, layer.dilation))
+            self.convolution = nn.Conv2d(inputs, layer.width, *shape, bias=is_output)
+            self.norm = None if is_output else nn.BatchNorm2d(layer.width)
 
     def forward(self, values: torch.Tensor) -> torch.Tensor:
         if self.layer.kind == "mean":
-            return functional.avg_pool1d(values, self.layer.stride)
+            return functional.avg_pool2d(values, (1, self.layer.stride))
         if self.norm is None:
             return self.convolution(functional.dropout(values, self.dropout, self.training))
-        result = functional.relu(self.norm(self.convolution(values)))
+        result = functional.relu(self.norm(self.convolution(values)), inplace=True)
         if self.layer.kind == "plain":
             return result
-        return values + functional.dropout1d(result, self.dropout, self.training)
+        return values + functional.dropout2d(result, self.dropout, self.training)
 
-    def folded(self) -> nn.Conv1d:
+    def folded(self) -> nn.Conv2d:
         """The convolution with its normalisation worked in."""
         convolution = self.convolution
         if self.norm is not None:
             convolution = nn.utils.fuse_conv_bn_eval(convolution, self.norm)
         return convolution
+
+
+def _run(network: nn.Module, inputs: np.ndarray) -> torch.Tensor:
+    values = torch.from_numpy(np.arcsinh(inputs))[:, :, None]
+    return network(values.contiguous(memory_format=torch.channels_last))[:, :, 0]
 
 
 def train_member(
@@ -59,7 +66,7 @@ def train_member(
         _Block(inputs, layer, _DROPOUT if inputs > layers[0].width else 0)
         for inputs, layer in zip(widths, layers, strict=False)
     ]
-    network = nn.Sequential(*blocks)
+    network = nn.Sequential(*blocks).to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(
         network.parameters(), _LEARNING_RATE, weight_decay=_WEIGHT_DECAY, fused=True
     )
@@ -71,9 +78,10 @@ def train_member(
     # Elsewhere bfloat16 is emulated, and far slower.
     has_bfloat16 = torch.backends.cpu.get_cpu_capability() == "AVX512"
     for _ in range(steps):
-        inputs, targets = map(torch.from_numpy, draw_batch(examples, _BATCH_SIZE, random))
+        inputs, labels = draw_batch(examples, _BATCH_SIZE, random)
+        targets = torch.from_numpy(labels)
         with torch.autocast("cpu", enabled=has_bfloat16):
-            odds = network(torch.asinh(inputs))
+            odds = _run(network, inputs)
         losses = functional.binary_cross_entropy_with_logits(
             odds.float(), targets.nan_to_num(), reduction="none"
         )
@@ -86,13 +94,13 @@ def train_member(
     network.eval()
     probe = random.normal(size=(widths[0], _CHECK_MINUTES * 60)).astype(np.float16)
     with torch.no_grad():
-        output = network(torch.asinh(torch.from_numpy(probe).float())[None])[0]
+        output = _run(network, probe[None].astype(np.float32))[0]
     arrays = {f"{number}.check.input": probe, f"{number}.check.output": output.numpy()}
     for index, block in enumerate(blocks):
         if block.layer.kind != "mean":
             convolution = block.folded()
             arrays[f"{number}.{index}.weights"] = (
-                convolution.weight.detach().numpy().T.astype(np.float16)
+                convolution.weight.detach().numpy()[:, :, 0].T.astype(np.float16)
             )
             arrays[f"{number}.{index}.bias"] = convolution.bias.detach().numpy()
     return arrays

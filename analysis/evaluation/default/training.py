@@ -29,14 +29,14 @@ EDR = "r-amplitude"
 
 # Steps of 3 s, then 6 s, then 30 s, then a minute; it sees about 20 minutes in all.
 LAYERS = (
-    Layer("plain", 24, 9, stride=3),
-    Layer("residual", 24, 5),
-    Layer("residual", 24, 3, dilation=3),
-    Layer("plain", 36, 4, stride=2),
-    *(Layer("residual", 36, 3, dilation=dilation) for dilation in (1, 3, 6)),
-    Layer("mean", 36, 5, stride=5),
-    Layer("plain", 36, 3),
-    *(Layer("residual", 36, 3, dilation=dilation) for dilation in (1, 2, 4, 8)),
+    Layer("plain", 32, 9, stride=3),
+    Layer("residual", 32, 5),
+    Layer("residual", 32, 3, dilation=3),
+    Layer("plain", 48, 4, stride=2),
+    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 3, 6)),
+    Layer("mean", 48, 5, stride=5),
+    Layer("plain", 48, 3),
+    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 2, 4, 8)),
     Layer("output", 3, 2, stride=2),
 )
 

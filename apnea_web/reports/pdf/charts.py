@@ -80,7 +80,7 @@ class Panel:
 def timeline(result: Result, clock: NightClock) -> dict[str, object]:
     span_s = (0.0, float(len(result.minutes) * MINUTE_S))
     labels = Panel("Label", 12, span_s)
-    probability = Panel("Probability of apnea", 42, span_s, ticks=(0, 0.5, 1))
+    probability = Panel("Probability of apnea", 48, span_s, ticks=(0, 0.5, 1))
     for label, colour in COLOURS.items():
         runs = [
             list(run) for key, run in groupby(result.minutes, lambda m: m.label) if key == label
@@ -99,7 +99,7 @@ def timeline(result: Result, clock: NightClock) -> dict[str, object]:
         ("Breaths a minute", "breaths_per_minute", 5),
     ):
         values = np.array([getattr(minute, name) for minute in result.minutes], dtype=float)
-        panels.append(_fitted(title, 40, span_s, values, step).line(middles_s, values))
+        panels.append(_fitted(title, 48, span_s, values, step).line(middles_s, values))
 
     step_s = next((step for step in _TICK_STEPS_S[1:] if span_s[1] / step <= 11), 86_400)
     times_s = np.arange(-clock.start_of_day_s % step_s, span_s[1], step_s)
@@ -116,12 +116,12 @@ def example(minute: Minute, excerpt: Excerpt, scales: dict[str, FloatArray]) -> 
     span_s = (float(minute.start_s), float(minute.start_s + MINUTE_S))
     panels = []
     if excerpt.ecg:
-        ecg = _fitted("ECG, mV", 44, span_s, scales["ecg"], 0.5)
+        ecg = _fitted("ECG, mV", 66, span_s, scales["ecg"], 0.5)
         ecg.line(*thin(excerpt.ecg, 4000), width=0.35)
         ecg.dots(excerpt.beats_s, ecg.high - 0.04 * (ecg.high - ecg.low))
         panels.append(ecg)
-    rr = _fitted("RR, ms", 28, span_s, scales["rr"], 100)
-    edr = _fitted("EDR", 28, span_s, scales["edr"], None)
+    rr = _fitted("RR, ms", 38, span_s, scales["rr"], 100)
+    edr = _fitted("EDR", 38, span_s, scales["edr"], None)
     panels += [
         rr.line(excerpt.beats_s[1:], np.diff(excerpt.beats_s) * 1000),
         edr.line(excerpt.edr.times_s, excerpt.edr.samples),

@@ -1,0 +1,74 @@
+"""Other readers' own test files: each is read as they read it, or refused with the true reason."""
+
+import warnings
+
+import edfio
+import numpy as np
+import pyedflib
+import wfdb
+from numpy.testing import assert_allclose
+
+from analysis import RecordingError, read_recording
+from analysis.recording.opening import open_source
+
+
+def all_samples(path):
+    with open_source(path) as source:
+        return [track.read(0, track.sample_count) for track in source.tracks]
+
+
+def refusal(path):
+    try:
+        read_recording(path)
+    except RecordingError as error:
+        return str(error)
+    return None
+
+
+def test_edf_and_bdf(shared_data):
+    compared = {"edfio": 0, "pyedflib": 0}
+    for path in sorted((shared_data / "formats/edf").iterdir()):
+        with warnings.catch_warnings(action="ignore"):
+            signals = (edfio.read_bdf if path.suffix == ".bdf" else edfio.read_edf)(path).signals
+            theirs = {"edfio": [signal.data for signal in signals]}
+        if not signals:
+            assert "only annotations" in refusal(path)
+            continue
+        has_ecg = any(signal.label.upper().startswith(("ECG", "EKG")) for signal in signals)
+        assert refusal(path) is None if has_ecg else "no ECG channel" in refusal(path), path.name
+        try:
+            with pyedflib.EdfReader(str(path)) as reader:
+                theirs["pyedflib"] = [reader.readSignal(i) for i in range(reader.signals_in_file)]
+        except OSError:
+            pass
+        for library, expected in theirs.items():
+            for ours, other in zip(all_samples(path), expected, strict=True):
+                assert_allclose(ours, other, atol=1e-9 * np.ptp(other) + 1e-9, err_msg=path.name)
+            compared[library] += 1
+    assert min(compared.values()) >= 10
+
+
+def test_a_real_export_with_a_look_alike(shared_data):
+    recording = read_recording(shared_data / "formats/edf/subject1.edf")
+    in_volts = edfio.read_edf(shared_data / "formats/edf/subject1.edf", header_encoding="latin-1")
+    assert recording.channel == "ECG"
+    assert_allclose(recording.ecg, in_volts.get_signal("ECG").data * 1000, atol=1e-5)
+
+
+def test_wfdb(shared_data):
+    compared = 0
+    for path in sorted((shared_data / "formats/wfdb").rglob("*.hea")):
+        cause = refusal(path)
+        if cause and "no ECG channel" not in cause:
+            print("REFUSED", path, cause)
+            continue
+        ours = all_samples(path)
+        if not ours:
+            continue
+        with warnings.catch_warnings(action="ignore"):
+            theirs = wfdb.rdrecord(path.with_suffix(""), smooth_frames=False)
+        print(path.name, cause)
+        for samples, expected in zip(ours, theirs.e_p_signal, strict=True):
+            assert_allclose(samples[: len(expected)], expected, atol=1e-9, err_msg=path.name)
+        compared += 1
+    assert compared >= 30
