@@ -14,7 +14,7 @@ FIBRILLATION_WEIGHTS = np.array([3.056, 6.356, -6.501, 1.559, 0.743, 0.293, -5.6
 FIBRILLATION_THRESHOLD = -0.5
 
 _PREMATURE_RATIO = 0.82
-_FREQUENT_ECTOPY = 0.18
+_FREQUENT_ECTOPY = 0.2
 _ECTOPY_MINUTES = 5
 # A paced rate stays within 0.4% of its level for a quarter of an hour. The mean of 16 beats evens
 # out coarse timing and the wow of a tape.

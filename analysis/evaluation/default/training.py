@@ -22,7 +22,7 @@ from analysis.evaluation.running import run_models
 from analysis.method_table import MethodError
 from analysis.models import Card, Model
 
-STEPS = 2000
+STEPS = 2500
 MEMBERS_PER_FOLD = 2
 #: What the network reads beside the beats, when every training night has its ECG.
 EDR = "r-amplitude"
