@@ -4,7 +4,8 @@ Sadr and de Chazal's comparison of PCA methods for overnight EDR, sections 6 to 
 Departures:
 - Features are standardised.
 - The beats are our detector's R peaks, not the database's QRS onsets.
-- The linear SVM is solved by LIBLINEAR, not LIBSVM. The ELM's neurons are tanh; the paper names none.
+- The linear SVM is solved by LIBLINEAR, not LIBSVM.
+- The ELM's neurons are tanh; the paper names none.
 """
 
 from analysis.classifiers.paper_method import PaperMethod

@@ -91,7 +91,7 @@ def rank_by_wilcoxon(features: FloatArray, targets: IntArray, person: IntArray) 
 
 
 def climb_hill(features: FloatArray, targets: IntArray, person: IntArray) -> IntArray:
-    """Adds the feature that most raises a Gaussian SVM's accuracy on other people, while one does."""
+    """Adds the feature that most helps a Gaussian SVM on other people, for as long as one does."""
     rows = _sample(len(targets), _MOST_SELECTION_ROWS)
     features, targets, person = features[rows], targets[rows], person[rows]
     people = len(np.unique(person))

@@ -22,7 +22,7 @@ PUBLISHED = {
 _METHODS = ("hvd", "emd-morphology", "median")
 _STEPS_PER_MV = 200
 # The thesis gives neither the low-pass of its wander nor the length of its excerpts.
-WANDER_CUTOFF_HZ = 1.0
+WANDER_CUTOFF_HZ, FASTER_WANDER_CUTOFF_HZ = 1.0, 2.0
 EXCERPT_S = 10
 _EXCERPT_COUNT = 30
 
@@ -32,14 +32,17 @@ def report(data: Path, jobs: int) -> str:
     measured = map_parallel(measure, PUBLISHED, jobs=jobs, title="Baseline")
     rows = []
     for (record, (hvd, emd)), ours in zip(PUBLISHED.items(), measured, strict=True):
+        faster = measure(record, ("hvd",), FASTER_WANDER_CUTOFF_HZ)
         for index, amplitude in enumerate(AMPLITUDES):
-            values = (hvd[index], ours[index, 0], emd[index], *ours[index, 1:])
+            own_hvd, own_emd, own_median = ours[index].tolist()
+            values = (hvd[index], own_hvd, faster[index, 0], emd[index], own_emd, own_median)
             rows.append([record, amplitude, *(f"{value:.3f}" for value in values)])
     heads = [
         "Record",
         "Wander",
         "HVD, published",
         "`hvd`",
+        f"`hvd`, wander to {FASTER_WANDER_CUTOFF_HZ:g} Hz",
         "EMD-MM, published",
         "`emd-morphology`",
         "`median`",
@@ -47,13 +50,18 @@ def report(data: Path, jobs: int) -> str:
     return markdown_table(heads, rows)
 
 
-def correlations(folder: Path, record: str, methods: tuple[str, ...] = _METHODS) -> np.ndarray:
+def correlations(
+    folder: Path,
+    record: str,
+    methods: tuple[str, ...] = _METHODS,
+    cutoff_hz: float = WANDER_CUTOFF_HZ,
+) -> np.ndarray:
     """``[amplitude, method]``: with the record as it was, as the median over its first excerpts."""
     ecg, fs = read_first_channel(folder / f"{record}.hea")
     ecg = ecg[: int(_EXCERPT_COUNT * EXCERPT_S * fs)]
     noise = np.random.default_rng(int(record)).uniform(size=len(ecg))
     wander = sosfiltfilt(
-        butter(4, WANDER_CUTOFF_HZ, fs=fs, output="sos"), noise, padtype="even", padlen=int(5 * fs)
+        butter(4, cutoff_hz, fs=fs, output="sos"), noise, padtype="even", padlen=int(5 * fs)
     )
 
     def correlation(amplitude: int, method: str) -> float:

@@ -32,8 +32,9 @@ def describe_training(
         )
     elif sick:
         summary.append(
-            f"Of {len(sick)} nights with an AHI of 15 or more, it called {sick.count('apnea')} apnea, "
-            f"{sick.count('inconclusive')} inconclusive and {sick.count('normal')} normal."
+            f"Of {len(sick)} nights with an AHI of 15 or more, it called "
+            f"{sick.count('apnea')} apnea, {sick.count('inconclusive')} inconclusive and "
+            f"{sick.count('normal')} normal."
         )
     return replace(
         card,

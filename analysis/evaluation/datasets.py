@@ -89,7 +89,7 @@ def load_nights(folder: Path) -> list[LabelledNight]:
     paths = [
         p for p in paths if not {p.stem.removesuffix(s) for s in ("r", "er")} & stems - {p.stem}
     ]
-    nights = []
+    nights: list[LabelledNight] = []
     for path in paths:
         if labels := _read_labels(path):
             night = LabelledNight(

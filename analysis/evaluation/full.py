@@ -15,6 +15,9 @@ from analysis.evaluation.tables import figure, markdown_table
 from analysis.features.series import CHEST
 from analysis.models import save_model
 
+#: By method and EDR, then by classifier.
+Published = dict[tuple[str, str | None], dict[str, float]]
+
 #: Each method with each signal that its paper tried.
 SIGNALS = {
     "rr-edr": (None, "qrs-area", "variance", "phase-space", "qrs-area+variance+phase-space"),
@@ -23,24 +26,67 @@ SIGNALS = {
     "edr-spectrum": ("qrs-area", "pca-segmented", "pca-approximated", CHEST),
 }
 # Accuracy in percent. Janbakhshi's Table 4 and section 3.2; Sadr's results.
-_LEFT_OUT = {
+_LEFT_OUT: Published = {
     ("rr-edr", None): {"lda": 83.5, "qda": 43.8, "knn": 82.9, "knn-10": 82.9, "network": 81.4},
-    ("rr-edr", "qrs-area"): {"lda": 86.1, "qda": 44.2, "knn": 82.4, "knn-10": 81.8, "network": 87.0},
-    ("rr-edr", "variance"): {"lda": 88.7, "qda": 46.7, "knn": 83.8, "knn-10": 83.5, "network": 89.1},
-    ("rr-edr", "phase-space"): {"lda": 89.2, "qda": 47.6, "knn": 85.1, "knn-10": 85.1, "network": 89.6, "svm": 86},
-    ("rr-edr", "qrs-area+variance+phase-space"): {"lda": 89.3, "qda": 37.1, "knn": 82.5, "knn-10": 80.7, "network": 86.5},
+    ("rr-edr", "qrs-area"): {
+        "lda": 86.1,
+        "qda": 44.2,
+        "knn": 82.4,
+        "knn-10": 81.8,
+        "network": 87.0,
+    },
+    ("rr-edr", "variance"): {
+        "lda": 88.7,
+        "qda": 46.7,
+        "knn": 83.8,
+        "knn-10": 83.5,
+        "network": 89.1,
+    },
+    ("rr-edr", "phase-space"): {
+        "lda": 89.2,
+        "qda": 47.6,
+        "knn": 85.1,
+        "knn-10": 85.1,
+        "network": 89.6,
+        "svm": 86,
+    },
+    ("rr-edr", "qrs-area+variance+phase-space"): {
+        "lda": 89.3,
+        "qda": 37.1,
+        "knn": 82.5,
+        "knn-10": 80.7,
+        "network": 86.5,
+    },
     ("edr-spectrum", "qrs-area"): {"lda": 80},
     ("edr-spectrum", CHEST): {"svm": 87},
-}  # fmt: skip
+}
 # Janbakhshi's Table 5; the thesis's Table 5.1.
-_WITHHELD = {
-    ("rr-edr", "qrs-area"): {"lda": 86.4, "knn": 86.0, "knn-10": 85.9, "svm": 84.7, "network": 86.4},
-    ("rr-edr", "variance"): {"lda": 88.6, "knn": 88.2, "knn-10": 88.1, "svm": 86.6, "network": 90.3},
-    ("rr-edr", "phase-space"): {"lda": 89.5, "knn": 88.5, "knn-10": 88.6, "svm": 87.1, "network": 90.9},
+_WITHHELD: Published = {
+    ("rr-edr", "qrs-area"): {
+        "lda": 86.4,
+        "knn": 86.0,
+        "knn-10": 85.9,
+        "svm": 84.7,
+        "network": 86.4,
+    },
+    ("rr-edr", "variance"): {
+        "lda": 88.6,
+        "knn": 88.2,
+        "knn-10": 88.1,
+        "svm": 86.6,
+        "network": 90.3,
+    },
+    ("rr-edr", "phase-space"): {
+        "lda": 89.5,
+        "knn": 88.5,
+        "knn-10": 88.6,
+        "svm": 87.1,
+        "network": 90.9,
+    },
     ("hermite", None): {"knn": 73.3, "mlp": 81.2, "svm": 82.6, "ls-svm": 83.8},
-}  # fmt: skip
+}
 # The thesis's Tables 5.2 and 5.5.
-_WITHHELD_NIGHTS = {
+_WITHHELD_NIGHTS: Published = {
     ("hermite", None): {"knn": 88.6, "mlp": 94.3, "svm": 97.1, "ls-svm": 97.1},
     ("hrv-edr", "hermite-sd"): {"knn": 97.1, "ls-svm": 100},
 }

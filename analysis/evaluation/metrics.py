@@ -120,7 +120,7 @@ def decisions_table(outcomes: Sequence[Outcome]) -> str:
     def is_called(decision: str, outcome: Outcome) -> bool:
         return outcome.result.decision == decision
 
-    checks = [
+    checks: list[Callable[[Outcome], bool]] = [
         *(partial(is_called, name) for name in ("apnea", "inconclusive", "normal")),
         is_covered,
     ]

@@ -67,7 +67,7 @@ def report(data: Path, jobs: int) -> str:
                 f"`{classifier}`",
                 f"{accuracy:.1%}",
                 f"{right:.1%}",
-                correlation,
+                f"{correlation:.2f}",
                 f"{r:.2f}",
                 f"{metrics.accuracy(outcomes):.1%}",
             ]

@@ -44,7 +44,7 @@ def report(data: Path, jobs: int) -> str:
 
     def row(title: str, minutes: dict[Record, BoolArray]) -> list[str]:
         counts = [
-            (np.sum((rhythms[r].irregular | rhythms[r].fixed_rate)[chosen]), chosen.sum())
+            (int(np.sum((rhythms[r].irregular | rhythms[r].fixed_rate)[chosen])), int(chosen.sum()))
             for r, chosen in minutes.items()
         ]
         share = with_interval(counts, [r.person for r in minutes], _share, ".1%")
@@ -62,7 +62,8 @@ def report(data: Path, jobs: int) -> str:
         fixed = assess_rhythm(beats_s, np.ones(30, dtype=bool)).fixed_rate
         rows.append([f"mitdb {name}, paced: as a fixed rate", "30", f"{fixed.mean():.0%}"])
     weights = fit_weights(records).round(3).tolist()
-    return f"{markdown_table(['Minutes of', 'Count', 'Flagged'], rows)}\n\nWeights from all records: {weights}"
+    table = markdown_table(["Minutes of", "Count", "Flagged"], rows)
+    return f"{table}\n\nWeights from all records: {weights}"
 
 
 def fit_weights(records: Sequence[Record]) -> FloatArray:

@@ -16,7 +16,7 @@ WIDTH_S = 0.025
 
 
 def extract(night: Night) -> FloatArray:
-    """For each minute, the logarithms of the mean coefficients, the mean error, and RR mean and SD."""
+    """For each minute, logarithms: of the mean coefficients and error, and of RR mean and SD."""
     if night.ecg is None:
         raise MethodError(
             "The hermite method needs the ECG, and this recording is a list of beats."

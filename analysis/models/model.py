@@ -1,4 +1,4 @@
-"""A trained model and its file: one ``.npz`` of arrays, with the card as JSON. Nothing is pickled."""
+"""A trained model and its file: an ``.npz`` of arrays and a card of JSON. Nothing is pickled."""
 
 import hashlib
 import io

@@ -35,8 +35,8 @@ def check_limit(name: str, value: float, subject: str, unit: str) -> None:
     limit = getattr(Limits.from_environment(), name)
     if not math.isfinite(value) or value > limit:
         raise RecordingError(
-            f"{subject} {value:,.10g} {unit}, over the limit of {limit:,}. If that is right, export "
-            f"less, or ask your administrator to raise APNEA_MAX_{name.upper()}."
+            f"{subject} {value:,.10g} {unit}, over the limit of {limit:,}. If that is right, "
+            f"export less, or ask your administrator to raise APNEA_MAX_{name.upper()}."
         )
 
 

@@ -5,7 +5,7 @@ import math
 
 
 def decode(raw: bytes) -> str:
-    """UTF-16 or UTF-32 by its mark or its NUL bytes, else UTF-8, else Windows' Western code page."""
+    """UTF-16 or UTF-32 by its mark or its NUL bytes, else UTF-8, else Windows-1252."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return raw.decode("utf-32", errors="replace")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -42,7 +42,7 @@ def hermite_functions(times_s: FloatArray, width_s: float, count: int) -> FloatA
 def expand_complexes(
     heartbeats: Heartbeats, count: int, widths_s: FloatArray = WIDTHS_S
 ) -> Expansion:
-    """Expand each complex, with the one of ``widths_s`` that leaves the least error in its minute."""
+    """Expand each complex, with the one of ``widths_s`` that fits its minute best."""
     complexes = heartbeats.complexes(-HALF_WINDOW_S, HALF_WINDOW_S)
     padded_s = offset_grid(-HALF_WINDOW_S - PADDING_S, HALF_WINDOW_S + PADDING_S)
     window = np.abs(padded_s) < HALF_WINDOW_S + STEP_S / 2

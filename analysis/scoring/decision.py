@@ -52,7 +52,7 @@ def decide(findings: Findings) -> tuple[Decision, list[Note]]:
         return "inconclusive", [Note("uncalibrated-model", text)]
 
     if estimate >= _CLEAR_AHI:
-        text = f"The heart rate shows the pattern of sleep apnea, at an estimated AHI of {estimate:.0f}."
+        text = f"The heart rate shows the pattern of apnea, at an estimated AHI of {estimate:.0f}."
         return "apnea", [Note("high-estimate", text)]
     doubts = list(_blind_spots(findings, calibration))
     if max(estimate, per_hour) >= MILD_AHI or burden(findings.scored) >= calibration.normal_below:

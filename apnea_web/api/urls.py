@@ -5,7 +5,7 @@ import logging
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import SuspiciousOperation, ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.urls import path
+from django.urls import URLPattern, path
 from django.views.decorators.http import require_GET
 from ninja import NinjaAPI
 from ninja.security import HttpBearer
@@ -72,7 +72,7 @@ def describe(request: HttpRequest) -> HttpResponse:
 app_name = "api"
 urlpatterns = [path("openapi.json", describe, name="openapi")]
 for pattern in api.urls[0]:
-    if pattern.name != "api-root":
+    if isinstance(pattern, URLPattern) and pattern.name != "api-root":
         # Each of them asks for a token instead.
         login_not_required(pattern.callback)
         urlpatterns.append(pattern)

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--classifier", help="of a paper's method (default: the paper's best)")
     parser.add_argument(
         "--edr",
-        help="an EDR's name, chest or none (default: the method's own if the nights have their ECG)",
+        help="an EDR's name, chest or none (default: the method's own, if there is an ECG)",
     )
     parser.add_argument(
         "--also-test",

@@ -1,4 +1,4 @@
-"""A whole installation in one zip: ``manifest.json``, ``database.jsonl``, ``files/``, ``models/``."""
+"""An installation in one zip: ``manifest.json``, ``database.jsonl``, ``files/``, ``models/``."""
 
 import json
 import shutil

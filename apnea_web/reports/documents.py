@@ -68,7 +68,8 @@ def describe_edit(edit: Edit, clock: NightClock) -> str:
     if edit.is_lights:
         return f"{edit.get_kind_display()} at {start}"
     count = edit.last_minute - edit.first_minute + 1
-    return f"{edit.get_kind_display()}: {start} to {clock.at((edit.last_minute + 1) * 60)}, {count} min"
+    end = clock.at((edit.last_minute + 1) * 60)
+    return f"{edit.get_kind_display()}: {start} to {end}, {count} min"
 
 
 def _signature(report: Report) -> Signature:

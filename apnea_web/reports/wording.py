@@ -24,7 +24,8 @@ LIMITS = (
     "Apnea is inferred from the heart's response to it; airflow, effort, oxygen and sleep are not "
     "measured. The method cannot tell obstructive from central events, and can miss hypopneas, "
     "most of all where the heart's response is blunted. Leg movements and other arousals can "
-    "imitate apnea. It does not apply to children, or to a paced, fibrillating or transplanted heart."
+    "imitate apnea. It does not apply to children, or to a paced, fibrillating or transplanted "
+    "heart."
 )
 _ADVICE = {
     "apnea": "Confirm with polysomnography or a home sleep apnea test.",
@@ -63,7 +64,8 @@ def summarise(result: Result) -> Summary:
     apnea_minutes = sum(minute.label == "apnea" for minute in result.minutes)
     scale, ahi_detail = None, "Cannot be estimated"
     if ahi.estimate is not None and ahi.low is not None and ahi.high is not None:
-        at, low, high = np.interp([ahi.estimate, ahi.low, ahi.high], _SCALE_AHI, range(0, 101, 25))
+        values = [ahi.estimate, ahi.low, ahi.high]
+        at, low, high = np.interp(values, _SCALE_AHI, range(0, 101, 25)).tolist()
         scale = {"at": round(at, 1), "low": round(low, 1), "width": round(high - low, 1)}
         ahi_detail = f"90% interval {ahi.low:.0f} to {ahi.high:.0f}"
         if result.decision == "inconclusive":

@@ -33,7 +33,8 @@ _WINDOWS = {10: "10 s", 30: "30 s", 60: "1 min", 120: "2 min", 300: "5 min", 600
 def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     study = get_study(study_id)
     audit.record(request.user, audit.Action.VIEWED, study)
-    context = study_context(study) | {"again_form": AnalyseAgainForm(study=study)}
+    context = study_context(study)
+    context["again_form"] = AnalyseAgainForm(study=study)
     if study.is_pending:
         return render(request, "review/waiting.html", context | _progress(study))
     result = context.get("result")

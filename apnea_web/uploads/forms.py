@@ -39,7 +39,10 @@ def _titled(name: str, title: str) -> str:
 class FilesForm(forms.Form):
     """What the browser says of files before it sends them; see ``Upload.files``."""
 
-    files = forms.JSONField(error_messages={"required": "Choose the recording's files."})
+    # Django moves a declared field off the class, so this does not hide ``Form.files``.
+    files = forms.JSONField(  # type: ignore[assignment]
+        error_messages={"required": "Choose the recording's files."}
+    )
 
     def clean_files(self) -> list[dict[str, Any]]:
         files = self.cleaned_data["files"]

@@ -1,4 +1,4 @@
-"""Random stretches of labelled nights, varied so that the network learns apnea and not the people."""
+"""Random stretches of labelled nights, varied so that the network learns apnea, not people."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -108,7 +108,8 @@ def _signal(path: Path, line: str) -> SignalSpec:
     if not spec or not gain or (gain["gain"] and to_number(gain["gain"]) is None):
         raise _damaged(path, f"“{line[:60]}” describes no signal")
     # Resolution, zero, first value, checksum and block size; writers leave off the last ones.
-    numbers, words = [], words[1:]
+    numbers: list[int] = []
+    words = words[1:]
     while words and len(numbers) < 5 and re.fullmatch(_INTEGER, words[0]):
         numbers.append(int(words.pop(0)))
     zero = numbers[1] if len(numbers) > 1 else 0

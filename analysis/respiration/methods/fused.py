@@ -22,7 +22,7 @@ FAINTEST = 0.1
 
 def derive(heartbeats: Heartbeats) -> Series:
     times_s = even_times(len(heartbeats.ecg) / heartbeats.fs)
-    covered = is_covered(heartbeats.beats_s[np.isfinite(heartbeats.alignment.sizes)], times_s)
+    covered = is_covered(heartbeats.beats_s[heartbeats.alignment.sizes > 0], times_s)
     if not covered.any():
         return Series(times_s, np.full(len(times_s), np.nan))
     sources, upward = gather_sources(heartbeats, times_s)

@@ -51,7 +51,7 @@ def typeset(data: dict[str, Any]) -> tuple[bytes, str | None]:
 def _complaint(missing: list[str]) -> str:
     fonts = ", ".join(sorted({_font_for(letter) for letter in missing}))
     return (
-        f"Some letters cannot be printed, and are shown as codes such as [U+{ord(missing[0]):04X}]. "
+        f"Some letters cannot be printed, and show as codes such as [U+{ord(missing[0]):04X}]. "
         f"The missing font is {fonts}. Ask your administrator to install it and restart."
     )
 

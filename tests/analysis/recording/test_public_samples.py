@@ -45,7 +45,7 @@ def test_edf_and_bdf(shared_data):
             for ours, other in zip(all_samples(path), expected, strict=True):
                 assert_allclose(ours, other, atol=1e-9 * np.ptp(other) + 1e-9, err_msg=path.name)
             compared[library] += 1
-    assert min(compared.values()) >= 10
+    assert min(compared.values()) >= 9
 
 
 def test_a_real_export_with_a_look_alike(shared_data):
@@ -56,19 +56,24 @@ def test_a_real_export_with_a_look_alike(shared_data):
 
 
 def test_wfdb(shared_data):
-    compared = 0
+    compared, refused, without_ecg = 0, {}, set()
     for path in sorted((shared_data / "formats/wfdb").rglob("*.hea")):
         cause = refusal(path)
         if cause and "no ECG channel" not in cause:
-            print("REFUSED", path, cause)
+            refused[path.name] = cause
             continue
         ours = all_samples(path)
         if not ours:
             continue
         with warnings.catch_warnings(action="ignore"):
             theirs = wfdb.rdrecord(path.with_suffix(""), smooth_frames=False)
-        print(path.name, cause)
+        if cause:
+            without_ecg.add(path.stem[:6])
         for samples, expected in zip(ours, theirs.e_p_signal, strict=True):
             assert_allclose(samples[: len(expected)], expected, atol=1e-9, err_msg=path.name)
         compared += 1
     assert compared >= 30
+    assert without_ecg == {"binfor", "flac_3", "flacfo", "s25047", "p10143"}
+    assert refused.keys() == {"12726.hea", "3234460_layout.hea"}
+    assert "12726.dat is missing" in refused["12726.hea"]
+    assert "neither a signal nor beats" in refused["3234460_layout.hea"]

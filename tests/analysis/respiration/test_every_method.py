@@ -119,5 +119,5 @@ def test_a_method_that_needs_the_ecg_says_so():
 
 
 def test_an_unknown_name_lists_the_known():
-    with pytest.raises(ValueError, match="'kpca'. Choose one of: fused, "):
+    with pytest.raises(ValueError, match=r"'kpca'\. Choose one of: fused, "):
         analysis.derive_respiration(np.zeros(100), 100, "kpca")

@@ -89,4 +89,5 @@ def test_an_idle_page_leaves_without_the_server_too(page, technician, patient):
     page.goto(f"/patients/{patient.pk}/")
     page.route("**/session/", lambda route: route.abort())
     page.clock.fast_forward("31:00")
-    expect(page.get_by_text("Testpatient")).to_be_hidden()
+    page.clock.fast_forward("00:05")
+    expect(page.get_by_role("heading", name="Testpatient")).to_be_hidden()
