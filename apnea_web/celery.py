@@ -26,6 +26,8 @@ def _configuration() -> dict[str, Any]:
         "worker_disable_prefetch": True,
         # In kilobytes: a process that a long recording has swollen is replaced.
         "worker_max_memory_per_child": 1_000_000,
+        # A running analysis needs no broker.
+        "worker_cancel_long_running_tasks_on_connection_loss": False,
         "worker_hijack_root_logger": False,
         "worker_enable_remote_control": False,
     }

@@ -3,10 +3,12 @@
 import errno
 import hashlib
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import OperationalError
@@ -42,9 +44,12 @@ def flush_to_disk(path: Path) -> None:
 def is_full_disk(error: BaseException) -> bool:
     if isinstance(error, OSError):
         return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    return isinstance(error, OperationalError) and any(
-        words in str(error) for words in ("disk is full", "No space left")
-    )
+    if not isinstance(error, OperationalError):
+        return False
+    # SQLite says no more than this when it cannot make its log's index.
+    if "disk I/O error" in str(error):
+        return shutil.disk_usage(settings.DATA_DIR).free < 2**20
+    return any(words in str(error) for words in ("disk is full", "No space left"))
 
 
 def checksum(content: File) -> str:

@@ -2,6 +2,8 @@ from django.urls import include, path
 
 from apnea_web.health import healthz
 
+handler500 = "apnea_web.middleware.server_error"
+
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("", include("apnea_web.worklist.urls")),

@@ -94,3 +94,36 @@ def study(analysed, night_edf):
     done = analysed(night_edf)
     assert done.status == "done", done.latest_analysis.error
     return done
+
+
+@pytest.fixture
+def edit(study, technician):
+    """Corrects ``study`` as the technician."""
+    from apnea_web.review.services import add_edit
+
+    def add(kind, first, last=None):
+        return add_edit(
+            study_id=study.pk, actor=technician, kind=kind, first_minute=first, last_minute=last
+        )
+
+    return add
+
+
+@pytest.fixture
+def sign(study, physician):
+    """Signs ``study`` as it is now."""
+    from apnea_web.reports import services
+
+    def signed(interpretation="Cyclic variation all night.", conclusion="apnea"):
+        study.refresh_from_db()
+        report = services.sign(
+            study_id=study.pk,
+            actor=physician,
+            revision=study.revision,
+            interpretation=interpretation,
+            conclusion=conclusion,
+        )
+        study.refresh_from_db()
+        return report
+
+    return signed

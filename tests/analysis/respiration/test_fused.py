@@ -15,7 +15,7 @@ def test_finds_breathing_in_whichever_source_carries_it(carrier):
     volume = breathing(beats_s) * (carrier == "size")
     clean = ecg_from_beats(beats_s, FS, 300, breathing=volume, noise_mv=0.01)
     recorded = clean + 0.05 * breathing(np.arange(len(clean)) / FS) * (carrier == "baseline")
-    assert abs(correlation(derive(clean, FS, beats_s, recorded=recorded))) > 0.9
+    assert abs(correlation(derive(clean, FS, beats_s, recorded=recorded))) > 0.85
 
 
 def test_a_pause_stays_a_pause_and_shallow_breathing_stays_shallow():

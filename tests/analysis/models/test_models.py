@@ -1,0 +1,65 @@
+import json
+import zipfile
+
+import numpy as np
+import pytest
+
+from analysis.classifiers.network.layers import Layer, run_member
+from analysis.evaluation.datasets import load_nights
+from analysis.evaluation.default.calibrating import calibrated_by_other_folds
+from analysis.evaluation.default.training import members_blind_to, out_of_fold
+from analysis.evaluation.metrics import accuracy, auc, by_database
+from analysis.method_table import MethodError
+from analysis.models import available_models, load_model
+
+
+def test_the_shipped_models_say_what_trained_them_and_how_they_do_on_clinic_patients():
+    cards = available_models()
+    assert [card.name for card in cards] == ["default", "hrv-edr", "rr-edr"]
+    for card in cards:
+        assert card.command.startswith(f"apnea-web train {card.method}")
+        assert "beat times" in card.summary[0]
+        assert card.scores.keys() == {"apnea-ecg", "slpdb", "ucddb"}
+        assert "Penzel" in card.credits[0]
+
+
+def test_numpy_gives_what_pytorch_gave_in_training():
+    model = load_model("default")
+    layers = [Layer(*layer) for layer in model.card.settings["layers"]]
+    for member in model.card.settings["members"]:
+        probe, expected = (
+            model.arrays[f"{member['number']}.check.{n}"] for n in ("input", "output")
+        )
+        ours = run_member(layers, model.arrays, member["number"], probe.astype(np.float32))
+        assert ours == pytest.approx(expected, abs=0.03, rel=0.01)
+
+
+def test_out_of_fold_no_sick_patient_is_reassured(shared_data):
+    model, nights = load_model("default"), load_nights(shared_data)
+    for night in nights:
+        members = members_blind_to(model, night).card.settings["members"]
+        assert {member["left_out_fold"] for member in members} == {night.fold}
+    outcomes = calibrated_by_other_folds(out_of_fold(model, nights, jobs=1))
+    sick = [o.result.decision for o in outcomes if (o.night.ahi or 0) >= 15]
+    assert "normal" not in sick
+    assert sick.count("apnea") >= 0.8 * len(sick) > 0
+    released = by_database(outcomes)["apnea-ecg"]
+    assert accuracy(released) == pytest.approx(
+        model.card.scores["apnea-ecg"]["accuracy"], abs=0.002
+    )
+    assert auc(released) > 0.92
+
+
+def test_a_pickle_is_never_loaded(tmp_path):
+    path = tmp_path / "model.npz"
+    np.savez(path, weights=np.array([{}], dtype=object))
+    card = {"format": 1, "name": "", "title": "", "method": "rr-edr", "needs_ecg": False}
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("card.json", json.dumps(card | {"settings": {}}))
+    with pytest.raises(MethodError, match="is no model"):
+        load_model(path)
+
+
+def test_an_untrained_method_is_not_offered():
+    with pytest.raises(MethodError, match="no trained model “hermite”"):
+        load_model("hermite")

@@ -1,0 +1,91 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+
+from apnea_web.accounts.tokens import create_token
+from apnea_web.studies.models import Study
+from apnea_web.studies.runner import run_analysis
+from tests.pdfs import pdf_text
+
+PATIENT = {
+    "record_number": "T-009",
+    "family_name": "Testpatient",
+    "given_name": "Gamma",
+    "birth_date": "1970-01-31",
+    "sex": "F",
+}
+
+
+@pytest.fixture
+def api(technician):
+    token = create_token(actor=None, user=technician, name="test")
+    return Client(headers={"Authorization": f"Bearer {token}"})
+
+
+def post(api, path, body):
+    return api.post(f"/api/v1{path}", body, content_type="application/json")
+
+
+def send(api, patient_id, content, **options):
+    files = SimpleUploadedFile("night.edf", content)
+    return api.post("/api/v1/studies", {"patient_id": patient_id, "files": files, **options})
+
+
+def test_from_a_new_patient_to_the_pdf(api, night_edf):
+    patient_id = post(api, "/patients", PATIENT).json()["id"]
+    address = f"/api/v1/studies/{send(api, patient_id, night_edf.read_bytes()).json()['id']}"
+    waiting = api.get(address).json()
+    assert (waiting["status"], waiting["result"], waiting["error"]) == ("queued", None, None)
+    assert api.get(f"{address}/report.pdf").status_code == 409
+
+    run_analysis(Study.objects.get().latest_analysis_id)
+    done = api.get(address).json()
+    assert (done["status"], done["result"]["schema"]) == ("done", 1)
+    assert done["result"]["decision"] == "apnea"
+    assert "Gamma" in pdf_text(api.get(f"{address}/report.pdf").content)
+
+
+def test_a_file_that_is_no_recording_fails_with_the_cause(api, patient):
+    study_id = send(api, patient.pk, b"%PDF-1.7 a letter").json()["id"]
+    run_analysis(Study.objects.get().latest_analysis_id)
+    failed = api.get(f"/api/v1/studies/{study_id}").json()
+    assert failed["status"] == "failed"
+    assert "night.edf" in failed["error"]
+
+
+def test_a_short_upload_is_not_taken_for_a_whole_one(api, patient):
+    files = SimpleUploadedFile("night.edf", bytes(5000))
+    body = encode_multipart(BOUNDARY, {"patient_id": patient.pk, "files": files})
+    response = api.generic("POST", "/api/v1/studies", body[:-900], MULTIPART_CONTENT)
+    assert "cut short" in response.json()["detail"]
+    assert not Study.objects.exists()
+
+
+def test_bad_requests_name_their_cause(api, patient):
+    assert "record_number" in post(api, "/patients", PATIENT | {"record_number": "T-001"}).text
+    assert "birth_date" in post(api, "/patients", PATIENT | {"birth_date": "2999-01-01"}).text
+    assert "patient_id" in send(api, "nobody", b"0").text
+    assert "pan-tompkins" in send(api, patient.pk, b"0", detector="unknown").text
+    assert "no model" in send(api, patient.pk, b"0", model="../default.npz").text
+    assert not Study.objects.exists()
+
+
+def test_lists_edits_and_exports(api, study):
+    def listed(finding):
+        return [row["id"] for row in api.get(f"/api/v1/studies?finding={finding}").json()["items"]]
+
+    path = f"/studies/{study.pk}"
+    edit = post(api, f"{path}/edits", {"kind": "lights-off", "first_minute": 100}).json()
+    assert edit["author"] == "technician"
+    assert (listed("inconclusive"), listed("apnea")) == ([str(study.pk)], [])
+    assert api.get(f"/api/v1{path}/exports/result.json").json()["scored_minutes"] == 170
+    assert post(api, f"{path}/edits/{edit['id']}/undo", {}).status_code == 204
+    assert listed("apnea") == [str(study.pk)]
+    assert post(api, "/patients/search", {"text": "testpat"}).json()["count"] == 1
+
+
+def test_it_describes_itself(api):
+    paths = api.get("/api/v1/openapi.json").json()["paths"]
+    assert {"/api/v1/patients", "/api/v1/studies/{study_id}/report.pdf"} <= paths.keys()
+    assert "multipart/form-data" in paths["/api/v1/studies"]["post"]["requestBody"]["content"]

@@ -1,0 +1,91 @@
+"""Training on simulated nights, which shows that the commands work and no accuracy."""
+
+import hashlib
+import shutil
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import numpy as np
+import pytest
+import wfdb
+
+from analysis.models import load_model
+from analysis.simulation import simulate_night
+from apnea_web.cli.main import main
+from apnea_web.uploads.forms import MethodsForm
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory):
+    """Laid out as Apnea-ECG is, with one withheld night."""
+    folder = tmp_path_factory.mktemp("simulated")
+    for seed, name in enumerate(["a01", "a02", "a03", "x01"]):
+        night = simulate_night(hours=2, fs=100.0, seed=seed)
+        signal = night.ecg.astype(float)[:, None]
+        wfdb.wrsamp(name, 100, ["mV"], ["ECG"], signal, fmt=["16"], write_dir=str(folder))
+        symbols = ["A" if is_apnea else "N" for is_apnea in night.apnea_minutes]
+        wfdb.wrann(name, "apn", np.arange(120) * 6000, symbols, write_dir=str(folder))
+    sums = [f"{hashlib.sha256(p.read_bytes()).hexdigest()} {p.name}\n" for p in folder.iterdir()]
+    (folder / "SHA256SUMS.txt").write_text("".join(sums))
+    return folder
+
+
+@pytest.fixture
+def mirror(database, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    handler = partial(
+        SimpleHTTPRequestHandler, directory=shutil.copytree(database, tmp_path / "mirror")
+    )
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+@pytest.mark.parametrize("method", ["rr-edr", "hrv-edr", "hermite", "edr-spectrum"])
+def test_train_evaluate_install_and_choose(database, tmp_path, monkeypatch, capsys, method):
+    monkeypatch.setenv("APNEA_MODELS_DIR", str(tmp_path / "models"))
+    data, file = ["--data", database, "--jobs", 1], tmp_path / "ours.npz"
+    assert run("train", method, *data, "--records", "a*", "--out", file) == 0
+    card = load_model(file).card
+    assert card.needs_ecg
+    assert card.records == {database.name: ["a01", "a02", "a03"]}
+    assert card.scores[database.name]["auc"] > 0.75
+    assert str(tmp_path) not in card.command
+
+    assert run("models", "install", file) == 0
+    assert MethodsForm({"model": "ours"}).is_valid()
+    assert run("evaluate", "--model", "ours", *data) == 0
+    assert "trained on 3 of these nights" in capsys.readouterr().out
+
+
+def test_a_damaged_download_is_refused_and_then_resumed(mirror, database, tmp_path, capsys):
+    command = ["evaluate", "--data", tmp_path / "data", "--download", mirror, "--jobs", 1]
+    (tmp_path / "mirror" / "a02.dat").write_bytes(b"cut")
+    assert run(*command) == 2
+    assert "a02.dat arrived damaged" in capsys.readouterr().err
+    shutil.copy(database / "a02.dat", tmp_path / "mirror")
+    assert run(*command) == 0
+    assert "| apnea-ecg | 4 | 480 |" in capsys.readouterr().out
+
+
+def test_all_prints_the_papers_figures_beside_ours(database, tmp_path, monkeypatch, capsys):
+    from analysis.evaluation import full
+
+    monkeypatch.setattr(full, "SIGNALS", {"rr-edr": ("phase-space",)})
+    shutil.copytree(database, tmp_path / "apnea-ecg")
+    assert run("train", "all", "--data", tmp_path, "--out", tmp_path / "models", "--jobs", 1) == 0
+    assert "| rr-edr | phase-space | network | 89.6 |" in capsys.readouterr().out
+    card = load_model(tmp_path / "models" / "rr-edr_phase-space_lda.npz").card
+    assert card.records == {"apnea-ecg": ["a01", "a02", "a03"]}
+
+
+def test_a_method_that_needs_the_ecg_is_not_trained_on_beats(shared_data, tmp_path, capsys):
+    data = ["--data", shared_data / "apnea-ecg", "--jobs", 1]
+    assert run("train", "hermite", *data, "--out", tmp_path / "ours.npz") == 2
+    assert "needs the ECG" in capsys.readouterr().err

@@ -1,0 +1,80 @@
+import base64
+import csv
+import io
+from datetime import datetime
+
+import pyedflib
+import pytest
+import wfdb
+from fhir.resources.R4B.bundle import Bundle
+
+from apnea_web.studies.outcome import reviewed_result
+
+
+@pytest.fixture
+def client(technician, client_of):
+    return client_of(technician)
+
+
+@pytest.fixture
+def export(study, client):
+    return lambda name: client.get(f"/studies/{study.pk}/exports/{name}")
+
+
+def rows(response, delimiter=","):
+    return list(csv.reader(io.StringIO(response.content.decode("utf-8-sig")), delimiter=delimiter))
+
+
+def test_every_form_of_the_labels_reads_back_with_the_edits(study, edit, export, tmp_path):
+    edit("excluded", 3, 4)
+    labels = [minute.label for minute in reviewed_result(study).minutes]
+    starts_s = list(range(0, 270 * 60, 60))
+    assert set(labels) == {"apnea", "normal", "unscored"}
+
+    assert [minute["label"] for minute in export("result.json").json()["minutes"]] == labels
+    heads, *minutes = rows(export("minutes.csv"))
+    assert [minute[heads.index("label")] for minute in minutes] == labels
+    assert minutes[90][0] == "00:00"
+
+    (tmp_path / "night.apn").write_bytes(export("labels.apn").content)
+    marks = wfdb.rdann(str(tmp_path / "night"), "apn")
+    assert [{"A": "apnea", "N": "normal", "~": "unscored"}[s] for s in marks.symbol] == labels
+    assert (marks.sample / marks.fs).tolist() == starts_s
+
+    (tmp_path / "labels.edf").write_bytes(export("labels.edf").content)
+    with pyedflib.EdfReader(str(tmp_path / "labels.edf")) as reader:
+        onsets_s, _, texts = reader.readAnnotations()
+        assert reader.getStartdatetime() == datetime(2026, 3, 2, 22, 30)
+    assert (onsets_s.tolist(), texts.tolist()) == (starts_s, labels)
+
+
+def test_no_cell_of_the_worklist_is_a_formula(study, client):
+    patient = study.patient
+    patient.record_number, patient.family_name, patient.given_name = "-1+1", "=1+1", "x;@SUM(1)"
+    patient.save()
+    response = client.post("/studies/worklist.csv")
+    assert rows(response)[1][:2] == ["'-1+1", "'=1+1"]
+    for delimiter in ",;":
+        assert not any(cell.startswith(tuple("=+-@")) for cell in rows(response, delimiter)[1])
+
+
+def test_the_fhir_bundle_is_valid_and_holds_the_signed_pdf(study, sign, export):
+    preliminary = Bundle.model_validate(export("fhir.json").json())
+    assert preliminary.entry[0].resource.status == "preliminary"
+    sign()
+    response = export("fhir.json")
+    entries = Bundle.model_validate(response.json()).entry
+    report, observation, patient = (entry.resource for entry in entries)
+    assert report.status == "final"
+    assert report.result[0].reference == entries[1].fullUrl
+    assert report.subject.reference == entries[2].fullUrl
+    assert float(observation.valueQuantity.value) == study.ahi
+    assert patient.identifier[0].value == "T-001"
+    assert observation.code.coding[0].system == "urn:apnea-web:codes"
+    attached = response.json()["entry"][0]["resource"]["presentedForm"][0]["data"]
+    assert base64.b64decode(attached) == export("report.pdf").content
+
+
+def test_a_download_is_not_named_after_the_patient(study, export):
+    disposition = export("minutes.csv")["Content-Disposition"]
+    assert disposition == f'attachment; filename="simulated-{study.pk.hex[:8]}-minutes.csv"'

@@ -1,0 +1,66 @@
+import io
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from apnea_web.accounts.models import Clinic
+from apnea_web.errors import Refused
+from apnea_web.reports.documents import current_pdf
+from tests.pdfs import pdf_pages, pdf_text
+
+
+def rename(study, family_name):
+    study.patient.family_name = family_name
+    study.patient.save()
+
+
+@pytest.mark.parametrize(("paper", "width_pt"), [("a4", 595), ("us-letter", 612)])
+def test_two_pages_of_vector_charts_with_all_that_a_file_needs(study, sign, paper, width_pt):
+    clinic = Clinic.current()
+    clinic.name, clinic.paper = "Test Sleep Clinic", paper
+    clinic.save()
+    sign()
+    content = current_pdf(study)
+    pages = pdf_pages(content)
+    assert len(pages) == 2
+    for number, text in enumerate(pages, 1):
+        for words in ("Testpatient", "T-001", f"Page {number} of 2", "does not rule out"):
+            assert words in text
+    for words in ("Test Sleep Clinic", "2 Mar 2026, 22:30 to 03:00", "lowest", "Adequate"):
+        assert words in pages[0]
+    for words in ("Apnea minute at", "Normal minute at", "beat times", "sleep-clinic patients"):
+        assert words in pages[1]
+    for page in PdfReader(io.BytesIO(content)).pages:
+        assert round(page.mediabox.width) == width_pt
+        assert not page.images
+
+
+@pytest.mark.parametrize("name", ["Müller-Łęcka", "Иванова", "#panic() *x* $y$ <b> @z \\u{41}"])
+def test_a_name_prints_as_it_was_typed(study, name):
+    rename(study, name)
+    assert name in pdf_text(current_pdf(study))
+
+
+def test_a_name_in_a_system_font(study):
+    if not shutil.which("fc-list") or not subprocess.check_output(["fc-list", ":lang=zh"]):
+        pytest.skip("needs a Chinese font, such as fonts-noto-cjk")
+    rename(study, "测试")
+    assert "测试" in pdf_text(current_pdf(study))
+
+
+def test_a_letter_that_no_font_has_is_told_and_stops_the_signature(study, sign):
+    rename(study, "A\U0010fffd")
+    assert "The missing font is" in pdf_text(current_pdf(study))
+    with pytest.raises(Refused, match="missing font"):
+        sign()
+
+
+@pytest.mark.parametrize("rr_ms", [np.full(40, 900), 900 + 50 * np.sin(np.arange(2000))])
+def test_a_short_list_of_beats_has_a_report_too(analysed, tmp_path, rr_ms):
+    np.savetxt(tmp_path / "rr.txt", rr_ms, "%d")
+    text = pdf_text(current_pdf(analysed(tmp_path / "rr.txt")))
+    for words in ("Inconclusive", "without the ECG", "Not adequate"):
+        assert words in text

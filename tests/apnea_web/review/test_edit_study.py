@@ -1,0 +1,48 @@
+import pytest
+
+from apnea_web.errors import Refused
+from apnea_web.review.services import undo_edit
+from apnea_web.studies.outcome import automatic_result, reviewed_result
+
+
+def labels(result):
+    return [minute.label for minute in result.minutes]
+
+
+def test_the_ahi_follows_an_edit_and_the_automatic_result_stays(study, edit):
+    before = automatic_result(study)
+    edit("normal", 0, 269)
+    study.refresh_from_db()
+    assert set(labels(reviewed_result(study))) == {"normal"}
+    assert (study.ahi, study.decision) == (0, "normal")
+    assert automatic_result(study) == before
+    assert before.decision == "apnea"
+
+
+def test_undoing_brings_back_what_lay_under_an_edit(study, edit, physician):
+    edit("apnea", 10, 20)
+    later = edit("normal", 15, 25)
+    assert labels(reviewed_result(study))[10:26] == ["apnea"] * 5 + ["normal"] * 11
+    undo_edit(study_id=study.pk, edit_id=later.pk, actor=physician)
+    assert labels(reviewed_result(study))[10:21] == ["apnea"] * 11
+    later.refresh_from_db()
+    assert (later.author.username, later.undone_by) == ("technician", physician)
+
+
+def test_lights_and_exclusions_can_leave_too_little(study, edit):
+    edit("lights-off", 10)
+    edit("lights-on", 260)
+    assert reviewed_result(study).scored_minutes == 250
+    edit("excluded", 100, 110)
+    result = reviewed_result(study)
+    assert (result.scored_minutes, result.decision) == (239, "inconclusive")
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "last"),
+    [("apnea", -1, 3), ("apnea", 5, 4), ("normal", 0, 270), ("lights-on", 0, 0)],
+)
+def test_an_impossible_edit_leaves_no_row(study, edit, kind, first, last):
+    with pytest.raises(Refused):
+        edit(kind, first, last)
+    assert not study.edits.exists()
