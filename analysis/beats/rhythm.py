@@ -21,6 +21,9 @@ _ECTOPY_MINUTES = 5
 _FIXED_RATE_SPREAD = 0.004
 _FIXED_RATE_BEATS = 16
 _FIXED_RATE_MINUTES = 15
+# Twice what timing to 10 ms makes of a fixed rate.
+_LEAST_BREATHING_SWING = 0.012
+_LEAST_OPPOSITION = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,4 +101,19 @@ def _is_fixed(beats_s: FloatArray, minute_count: int) -> BoolArray:
     spread = np.nan_to_num(
         minute_quantiles(ends_s, np.abs(smooth - own_level), minute_count), nan=1
     )
-    return median_filter(spread, _FIXED_RATE_MINUTES, mode="mirror") < _FIXED_RATE_SPREAD
+    is_level = median_filter(spread, _FIXED_RATE_MINUTES, mode="mirror") < _FIXED_RATE_SPREAD
+    return is_level & ~_follows_breathing(ends_s, np.log(rr_s) - smooth, minute_count)
+
+
+def _follows_breathing(ends_s: FloatArray, change: FloatArray, minute_count: int) -> BoolArray:
+    """Deep sleep can be as level as a pacemaker, but each breath then swings the interval, so that
+    it is opposite to the one two beats before. A tape's wow is slower, and jitter has no order."""
+    power, opposition = (
+        median_filter(
+            np.nan_to_num(minute_means(ends_s, product, minute_count)),
+            _FIXED_RATE_MINUTES,
+            mode="mirror",
+        )
+        for product in (change**2, -change * np.roll(change, 2))
+    )
+    return (power > _LEAST_BREATHING_SWING**2) & (opposition > _LEAST_OPPOSITION * power)

@@ -89,6 +89,7 @@ def simulate_beats(
         + (0.4 + 1.2 * rem) * drift(times_s, 170, rng)
         + (0.6 + 0.8 * rem) * np.sin(mayer_phase)
         + 0.5 * drift(times_s, 3, rng)
+        + 1.2 * drift(times_s, 45, rng)
         + (2.4 - 0.9 * rem) * breathing
         + _responses(times_s, apneas, onset=-2, end=-7, peak=14, rise_s=6)
     )

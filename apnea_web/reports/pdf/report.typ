@@ -135,7 +135,8 @@
 ]
 
 // The second page begins here, unless the first has already run over.
-#context if here().page() == 1 { pagebreak(weak: true) }
+#block(height: 0pt, spacing: 0pt, width: 100%) <signed>
+#context if locate(<signed>).page() == 1 { pagebreak(weak: true) }
 
 = Examples
 #small[The ECG-derived respiration (EDR) has no unit. Both minutes are drawn to one scale; dots above an ECG mark the beats.]

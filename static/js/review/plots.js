@@ -33,7 +33,7 @@ export function stackedLayout(element, panels, xaxis) {
     margin: { ...margin },
     showlegend: false,
     font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: colour("muted") },
-    xaxis: { type: "date", anchor: "free", position: 0, gridcolor: colour("line"), ...xaxis },
+    xaxis: { type: "date", anchor: "free", position: 0, tickangle: 0, nticks: Math.min(Math.ceil(element.clientWidth / 130), 12), gridcolor: colour("line"), ...xaxis },
     annotations: [],
   };
   let top = 1;

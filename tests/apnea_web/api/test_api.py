@@ -51,7 +51,7 @@ def test_a_file_that_is_no_recording_fails_with_the_cause(api, patient):
     run_analysis(Study.objects.get().latest_analysis_id)
     failed = api.get(f"/api/v1/studies/{study_id}").json()
     assert failed["status"] == "failed"
-    assert "night.edf" in failed["error"]
+    assert "not a recording" in failed["error"]
 
 
 def test_a_short_upload_is_not_taken_for_a_whole_one(api, patient):

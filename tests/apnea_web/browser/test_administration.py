@@ -88,6 +88,7 @@ def test_an_idle_page_leaves_without_the_server_too(page, technician, patient):
     page.clock.install()
     page.goto(f"/patients/{patient.pk}/")
     page.route("**/session/", lambda route: route.abort())
+    page.route(lambda url: "/sign-in/" in url, lambda route: route.abort())
+    expect(page.get_by_role("heading", name="Testpatient")).to_be_visible()
     page.clock.fast_forward("31:00")
-    page.clock.fast_forward("00:05")
     expect(page.get_by_role("heading", name="Testpatient")).to_be_hidden()

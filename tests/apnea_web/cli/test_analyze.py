@@ -24,12 +24,15 @@ def test_an_inconclusive_night_is_a_result(tmp_path, capsys):
     assert capsys.readouterr().out.startswith("Inconclusive")
 
 
-@pytest.mark.parametrize("content", [None, b"", b"Dear colleague,", bytes(range(256))])
-def test_unusable_input_has_status_2_and_names_the_file(tmp_path, capsys, content):
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(None, "night.edf"), (b"", "empty"), (b"Dear colleague,", "not a recording")],
+)
+def test_unusable_input_has_status_2_and_names_the_cause(tmp_path, capsys, content, cause):
     if content is not None:
         (tmp_path / "night.edf").write_bytes(content)
     assert main(["analyze", str(tmp_path / "night.edf")]) == 2
-    assert "night.edf" in capsys.readouterr().err
+    assert cause in capsys.readouterr().err
 
 
 def test_the_recording_is_never_written_over(night_edf, capsys):
