@@ -1,20 +1,16 @@
 """Time and peak memory of every baseline method, detector, EDR and rate method.
 
-    python benchmarks/methods.py [--hours 8] [--fs 256] [--stage edr] [--method fused]
+    python -m benchmarks.methods [--hours 8] [--fs 256] [--stage edr] [--method fused]
 
 Each runs in a process of its own on one simulated night, on one thread, after a short warm-up.
 Needs the ``benchmark`` extra. Exits with 1 if a method passes the limits.
 """
 
 import argparse
-import multiprocessing
-import os
-import resource
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +21,7 @@ from analysis.beats import DETECTORS, detect_beats
 from analysis.evaluation.tables import markdown_table
 from analysis.respiration import EDR_METHODS, RATE_METHODS, respiration_from_beats
 from analysis.simulation import simulate_night
+from benchmarks.common import in_own_process, neurokit_chain, peak_mb
 
 TABLES = {
     "baseline": BASELINE_METHODS,
@@ -80,11 +77,7 @@ def peer_job(stage: str, inputs: Any) -> Callable[[], object]:
         edr, edr_fs = inputs["edr"], int(inputs["edr_fs"])
         return lambda: nk.rsp_rate(edr, sampling_rate=edr_fs)
 
-    def derive() -> object:
-        peaks = nk.ecg_peaks(nk.ecg_clean(ecg, fs), fs)[1]
-        return nk.ecg_rsp(nk.signal_rate(peaks, fs, len(ecg)), fs)
-
-    return derive
+    return lambda: neurokit_chain(ecg, fs)
 
 
 def measure(stage: str, name: str, paths: list[Path]) -> tuple[float, float]:
@@ -95,13 +88,7 @@ def measure(stage: str, name: str, paths: list[Path]) -> tuple[float, float]:
         started = time.process_time()
         job()
         seconds = time.process_time() - started
-    unit_bytes = 1 if sys.platform == "darwin" else 1024
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit_bytes / 1e6
-
-
-def in_own_process(function: Callable[..., Any], *arguments: object) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return seconds, peak_mb()
 
 
 def main() -> int:
@@ -111,7 +98,6 @@ def main() -> int:
     parser.add_argument("--stage", choices=TABLES, action="append", help="default: all")
     parser.add_argument("--method", action="append", help="default: all")
     options = parser.parse_args()
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     allowance = max(1, options.hours * 3600 * options.fs / LIMIT_SAMPLES)
 
     rows, failures = [], []

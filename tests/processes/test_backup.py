@@ -1,0 +1,81 @@
+"""Backup and restore, and the data that earlier releases stored."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.processes.common import clean_environment, in_django, run
+from tests.processes.snapshot import snapshot
+
+RELEASES = sorted((Path(__file__).parents[1] / "releases").glob("[0-9]*"))
+# Opens all that a user can open, and prints what must have stayed the same.
+_OPEN_ALL = """
+import hashlib, json
+from django.test import Client
+from apnea_web.reports.exports import EXPORTS
+from apnea_web.studies.services import analyse_again
+from apnea_web.studies.runner import run_analysis
+client = Client(headers={"Host": "localhost"})
+client.post("/sign-in/", {"username": "physician", "password": "simulated clinic"})
+found = {}
+for study in Study.objects.all():
+    base = f"/studies/{study.pk}/"
+    paths = [""]
+    if study.current_analysis:
+        paths += ["night/", "window/?start_s=60&length_s=60&strip_s=60"]
+        paths += [f"exports/{name}" for name in EXPORTS]
+    assert [client.get(base + path).status_code for path in paths] == [200] * len(paths)
+    result = client.get(base + "exports/result.json").json() if study.current_analysis else None
+    pdfs = [client.get(f"{base}reports/{r.version}.pdf").content for r in study.reports.all()]
+    found[str(study.pk)] = {
+        "result": result and [result["decision"], result["ahi"], result["scored_minutes"]],
+        "labels": result and "".join(minute["label"][0] for minute in result["minutes"]),
+        "signed": [hashlib.sha256(pdf).hexdigest() for pdf in pdfs],
+    }
+study = Study.objects.filter(signed_report=None).exclude(current_analysis=None).first()
+job = analyse_again(study_id=study.pk, actor=User.objects.first(), options={"model": "clinic"})
+run_analysis(job.pk)
+assert Analysis.objects.get(pk=job.pk).status == "done"
+print(json.dumps(found, indent=1, sort_keys=True))
+"""
+
+
+def open_all(environment):
+    return json.loads(in_django(_OPEN_ALL, environment))
+
+
+def unpacked(release, folder):
+    with zipfile.ZipFile(release / "data-folder.zip") as archive:
+        archive.extractall(folder)
+    environment = clean_environment(APNEA_DATA_DIR=folder)
+    run(["apnea-web", "manage", "migrate"], environment)
+    return environment
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+def test_a_releases_data_folder_and_its_backup_open_whole(release, tmp_path):
+    expected = json.loads((release / "expected.json").read_text())
+    assert open_all(unpacked(release, tmp_path / "folder")) == expected
+    restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
+    run(["apnea-web", "restore", release / "backup.zip"], restored)
+    assert open_all(restored) == expected
+
+
+def test_a_restored_clinic_equals_the_original(tmp_path):
+    original, archive = unpacked(RELEASES[-1], tmp_path / "original"), tmp_path / "clinic.zip"
+    restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
+    run(["apnea-web", "backup", archive], original)
+    assert "never overwrites" in run(["apnea-web", "restore", archive], original, status=2).stderr
+
+    damaged = bytearray(archive.read_bytes())
+    damaged[len(damaged) // 2] ^= 0xFF
+    (tmp_path / "damaged.zip").write_bytes(damaged)
+    refused = run(["apnea-web", "restore", tmp_path / "damaged.zip"], restored, status=2)
+    assert "is damaged" in refused.stderr
+
+    run(["apnea-web", "restore", archive], restored)
+    expected = snapshot(original)
+    assert len(expected["rows"]["reports.Report"]) == 2
+    assert snapshot(restored) == expected
