@@ -39,7 +39,7 @@ def _network(layers: tuple[int, ...], activation: str) -> MLPRegressor:
 #: ``PaperMethod.classifiers`` maps each paper's names to these.
 ESTIMATORS: dict[str, Callable[[], Any]] = {
     "lda": LinearDiscriminantAnalysis,
-    "qda": lambda: QuadraticDiscriminantAnalysis(reg_param=1e-3, tol=0),
+    "qda": lambda: QuadraticDiscriminantAnalysis(solver="eigen", shrinkage=1e-3, tol=0),
     "knn-5": lambda: KNeighborsClassifier(5),
     "knn-10": lambda: KNeighborsClassifier(10),
     "knn-100": lambda: KNeighborsClassifier(100),

@@ -19,6 +19,7 @@ _LARGEST_FILE_BYTES = 48 * 2**20
 _MOST_LINES = 1_000_000
 _RR_NAME = re.compile(r"(?<![a-z])(r-?ri?|nni?|ibi|ppi)(?![a-z])|interval", re.I)
 _ECG_NAME = re.compile(r"ecg|ekg|(?<![a-z])[mµu]v(?![a-z])", re.I)
+_CONTROL_CODE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 _THOUSANDS = re.compile(r"[1-9][0-9]?[.,][0-9]{3}")
 
 
@@ -45,6 +46,9 @@ def open_rr_list(path: Path, column: str | None = None) -> Source:
             raise _samples_not_intervals()
         lost_s, timing_notes = find_dropouts(stamps, rr_s)
         rr_s, notes = rr_s + lost_s, notes + timing_notes
+        if stamps.start_time and not stamps.start_date:
+            text = "The list gives no date, or one whose day and month cannot be told apart."
+            notes.append(Note("no-start-date", text))
         header = Header("RR list", stamps.start_date, stamps.start_time)
     return _source(path, header, np.concatenate(([0.0], np.cumsum(rr_s))), notes)
 
@@ -52,7 +56,7 @@ def open_rr_list(path: Path, column: str | None = None) -> Source:
 def _read_text(path: Path) -> str:
     with path.open("rb") as file:
         start = decode(file.read(4096))
-        if sum(not (c.isprintable() or c.isspace()) for c in start) > 0.02 * len(start):
+        if len(_CONTROL_CODE.findall(start)) > 0.02 * len(start):
             raise no_recording()
         file.seek(0)
         raw = file.read(_LARGEST_FILE_BYTES + 1)

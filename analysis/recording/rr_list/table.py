@@ -11,6 +11,8 @@ from analysis.recording.text import to_number
 
 FEWEST_ROWS = 3
 _COMMENT_MARKS = ("#", "//", "%")
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_TIME = re.compile("[0-9]:[0-9]")
 _COMMA_NUMBER = re.compile(r"([0-9]+),([0-9]+)")
 _UNIT_AFTER_NUMBER = re.compile(r"(?<=[0-9])\s*(ms|msec|s|sec)$")
 _SPACED_THOUSANDS = re.compile("(?<=[0-9])[ '’\u00a0\u202f](?=[0-9]{3}([.,][0-9]*)?$)")
@@ -35,7 +37,7 @@ def no_recording() -> RecordingError:
 
 def parse_table(text: str) -> Table:
     # A Polar .hrm file holds other numbers before this heading.
-    before, _, body = text.rpartition("[HRData]")
+    before, _, body = text.translate(_FROM_FULL_WIDTH).rpartition("[HRData]")
     lines = {
         number: line.strip(" \r\x1a\ufeff\u00a0")
         for number, line in enumerate(body.splitlines(), before.count("\n") + 1)
@@ -143,9 +145,9 @@ def _is_interval(cell: str) -> bool:
     return number is not None and (0.2 <= number <= 3 or 200 <= number <= 3000)
 
 
-def _shape(row: list[str]) -> tuple[bool, ...]:
-    shape = [_is_number(cell) for cell in row]
-    while not shape[-1]:
+def _shape(row: list[str]) -> tuple[str, ...]:
+    shape = ["number" if _is_number(cell) else "time" if _TIME.search(cell) else "" for cell in row]
+    while shape[-1] != "number":
         shape.pop()
     return tuple(shape)
 

@@ -1,8 +1,9 @@
 """The time column of an RR list: when the list begins, and where beats were lost."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, time
+from datetime import date, datetime, time
 
 import numpy as np
 
@@ -14,6 +15,19 @@ _HOUR_S = 3_600
 # Straps send intervals in bursts, so their stamps wander by a few seconds.
 _SHORTEST_DROPOUT_S = 5.0
 _CLOCK = re.compile(r"(?<![0-9:])([0-9]{1,2}):([0-9]{2}):([0-9]{2}([.,][0-9]+)?)\s*([AP]M)?", re.I)
+_DATE = re.compile(
+    r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}|[0-9]{1,2}([-/. ])([0-9]{1,2}|[A-Za-z]{3})\1[0-9]{4}"
+)
+_DATE_PATTERNS = (
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d-%b-%Y",
+    "%d %b %Y",
+)
+_MOST_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -25,29 +39,40 @@ class Stamps:
 
 def clock_stamps(lines: list[str], first_rr_s: float) -> Stamps | None:
     """From hours, minutes and seconds anywhere in each line."""
-    times_s = []
-    for line in lines:
-        found = _CLOCK.search(line)
+    clocks = [_CLOCK.search(line) for line in lines]
+    if clocks[0] is None or clocks.count(None) > 0.1 * len(lines):
+        return None
+    times_s: list[float] = []
+    for found in clocks:
         if found is None:
-            return None
+            times_s.append(times_s[-1])
+            continue
         hour = int(found[1])
         if found[5]:
             hour = hour % 12 + 12 * (found[5].upper() == "PM")
         times_s.append(hour * _HOUR_S + int(found[2]) * 60 + float(found[3].replace(",", ".")))
     unwrapped = np.unwrap(times_s, period=_DAY_S)
-    day = re.search(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", lines[0])
-    try:
-        start_date = date.fromisoformat(day[0]) if day else None
-    except ValueError:
-        start_date = None
+    start_date = _start_date(lines[0], lines[-1])
     first_s = int(times_s[0]) % _DAY_S
     is_elapsed = start_date is None and first_s <= first_rr_s
     clock = None if is_elapsed else time(first_s // _HOUR_S, first_s // 60 % 60, first_s % 60)
     return Stamps(unwrapped, start_date, clock)
 
 
+def _start_date(first_line: str, last_line: str) -> date | None:
+    """Day and month are told apart by their size, or by which of them changes at midnight."""
+    found = [_DATE.search(line) for line in (first_line, last_line)]
+    readings = set()
+    for pattern in _DATE_PATTERNS:
+        with suppress(ValueError):
+            first, last = (datetime.strptime(day[0] if day else "", pattern) for day in found)
+            if 0 <= (last - first).days <= _MOST_DAYS:
+                readings.add(first.date())
+    return readings.pop() if len(readings) == 1 else None
+
+
 def numeric_stamps(values: FloatArray, rr_s: FloatArray) -> Stamps | None:
-    """A column that advances with the intervals, in seconds or in milliseconds."""
+    """A column that advances with the intervals, in seconds, milliseconds or a sheet's days."""
     steps = np.diff(values)
     # A column that always steps by 1 counts the rows.
     if not np.all(steps >= 0) or np.all(steps == 1):
@@ -55,7 +80,8 @@ def numeric_stamps(values: FloatArray, rr_s: FloatArray) -> Stamps | None:
     span = min(10, len(steps))
     elapsed_s = np.cumsum(rr_s)
     ratio = np.median((values[span:] - values[:-span]) / (elapsed_s[span:] - elapsed_s[:-span]))
-    return next((Stamps(values / unit) for unit in (1, 1000) if 0.9 < ratio / unit < 1.1), None)
+    units = (1, 1000, 1 / _DAY_S)
+    return next((Stamps(values / unit) for unit in units if 0.9 < ratio / unit < 1.1), None)
 
 
 def find_dropouts(stamps: Stamps, rr_s: FloatArray) -> tuple[FloatArray, list[Note]]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from analysis import RecordingError
+from analysis import RecordingError, read_recording
 
 RR_MS = np.random.default_rng(0).integers(780, 1150, 300)
 ENDS_S = np.cumsum(RR_MS) / 1000
@@ -37,6 +37,9 @@ FORMS = {
     "semicolons": listed("{at:%d.%m.%Y %H:%M:%S};{comma};N", "Zeit;RR-Intervall [s];Typ\n"),
     "tabs and a heart rate": listed("{at:%H:%M:%S}\t{bpm}\t{ms}", "Time\tHR\tIBI\n"),
     "ISO times": listed("{at:%Y-%m-%dT%H:%M:%S.%f};{ms}", "Phone timestamp;RR-interval [ms]\n"),
+    "a row of totals": listed("{at:%H:%M:%S},{s}", "time,rr\n") + "Total,290.1\n",
+    "full-width digits": listed("{s}").translate({c: c + 0xFEE0 for c in range(0x2E, 0x3A)}),
+    "joined letters": listed("{ms};\u0645\u200c\u0646"),
     "one line": ",".join(map(str, RR_MS)),
     "old line ends": listed("{ms}").replace("\n", "\r"),
     "Polar": listed("{ms}", "[Params]\nVersion=106\nInterval=238\n[HRData]\n"),
@@ -80,3 +83,17 @@ REFUSED = {
 def test_a_refusal_names_its_cause(read, cause):
     with pytest.raises(RecordingError, match=cause):
         read(REFUSED[cause].encode(), "rr.csv")
+
+
+@pytest.mark.parametrize("pattern", ["%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y"])
+def test_the_date_is_told_by_which_number_changes_at_midnight(tmp_path, pattern):
+    text = listed(f"{{at:{pattern} %H:%M:%S}};{{ms}}")
+    (tmp_path / "rr.csv").write_text(text)
+    assert read_recording(tmp_path / "rr.csv").header.start_date == START.date()
+
+
+def test_an_ambiguous_date_is_not_guessed(tmp_path):
+    (tmp_path / "rr.csv").write_text(listed("02/03/2026 {at:%H:%M:%S};{ms}"))
+    recording = read_recording(tmp_path / "rr.csv")
+    assert recording.header.start_date is None
+    assert "no-start-date" in [note.code for note in recording.notes]

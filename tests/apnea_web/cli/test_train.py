@@ -89,3 +89,12 @@ def test_a_method_that_needs_the_ecg_is_not_trained_on_beats(shared_data, tmp_pa
     data = ["--data", shared_data / "apnea-ecg", "--jobs", 1]
     assert run("train", "hermite", *data, "--out", tmp_path / "ours.npz") == 2
     assert "needs the ECG" in capsys.readouterr().err
+
+
+def test_the_path_on_real_minutes_that_have_an_ecg_and_a_belt(shared_data, monkeypatch, capsys):
+    signals = {"hrv-edr": ("hermite-sd",), "edr-spectrum": ("chest",)}
+    monkeypatch.setattr("analysis.evaluation.paths.SIGNALS", signals)
+    assert run("evaluate", "paths", "--data", shared_data, "--jobs", 1) == 0
+    rows = capsys.readouterr().out.strip().splitlines()[2:]
+    assert len(rows) == 2
+    assert all(row.endswith("% |") and "nan" not in row for row in rows)
