@@ -177,5 +177,5 @@ def test_a_full_disk(tmp_path, small_disk, night_edf):
         assert "disk is full" in failed["error"]
 
         ballast.unlink()
-        clinic.api.json("POST", f"/studies/{study}/analyses", json={})
+        assert clinic.api.request("POST", f"/api/v1/studies/{study}/analyses", json={}).ok
         assert clinic.api.finished(study)["status"] == "done"
