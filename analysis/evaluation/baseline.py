@@ -67,6 +67,6 @@ def correlations(
     def correlation(amplitude: int, method: str) -> float:
         cleaned = remove_baseline(ecg + wander * amplitude / _STEPS_PER_MV, fs, method)
         pairs = zip(np.split(ecg, _EXCERPT_COUNT), np.split(cleaned, _EXCERPT_COUNT), strict=True)
-        return float(np.median([np.corrcoef(pair)[0, 1] for pair in pairs]))
+        return float(np.median([np.corrcoef(before, after)[0, 1] for before, after in pairs]))
 
     return np.array([[correlation(a, method) for method in methods] for a in AMPLITUDES])
