@@ -18,6 +18,8 @@ class Calibration:
     #: The burden that a night without apnea has all the same.
     floor: float
     events_per_hour: float
+    #: Below 1, since the faint events of milder nights each add less to the burden.
+    exponent: float
     #: The interval's ends, as distances from the estimate on the scale of ``to_even_scale``.
     below: float
     above: float
@@ -27,7 +29,8 @@ class Calibration:
     least_swing: float
 
     def estimate(self, burden: float, minute_count: int = ENOUGH_MINUTES) -> Ahi:
-        estimate = max(0.0, self.events_per_hour * (burden - self.floor))
+        excess = burden**self.exponent - self.floor**self.exponent
+        estimate = max(0.0, self.events_per_hour * excess)
         widening = math.sqrt(max(1, ENOUGH_MINUTES / minute_count))
         centre = to_even_scale(estimate)
         low = max(centre - self.below * widening, 1) ** 2 - 1

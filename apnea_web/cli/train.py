@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="other people's nights, to score for the card of a paper's method",
     )
     parser.add_argument(
-        "--steps", type=int, help="of training, for each member of the default network"
+        "--steps", type=int, help="of training, for the default network's longest members"
     )
     parser.add_argument("--members", type=int, help="of the default network, for each fold")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import product
 
 import numpy as np
 
@@ -16,7 +17,9 @@ _TAIL = 0.05
 # Room for the next night to be a little less clear than any so far.
 _HEALTHY_MARGIN = 1.1
 _SICK_MARGIN = 0.85
-_SWING_MARGIN = 0.85
+# Of the usual healthy swing.
+_BLUNTED_SHARE = 0.45
+_EXPONENTS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
 def scored_minutes(result: Result) -> list[Minute]:
@@ -35,10 +38,10 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
     nights = [scored_minutes(outcome.result) for outcome in known]
     burdens, swings = np.array([burden(n) for n in nights]), np.array([swing(n) for n in nights])
 
-    # The line starts at the usual healthy night, and has the least absolute error from there.
+    # The curve starts at the usual healthy night, and has the least absolute error from there.
     floor = float(np.median(burdens[healthy]))
-    slopes = np.arange(20.0, 200.0)
-    estimates = slopes[:, None] * np.maximum(burdens - floor, 0)
+    curves = list(product(range(20, 200), _EXPONENTS))
+    estimates = np.array([a * np.maximum(burdens**b - floor**b, 0) for a, b in curves])
     best = np.abs(estimates - ahi).mean(axis=1).argmin()
     errors = [
         to_even_scale(a) - to_even_scale(e) for a, e in zip(ahi, estimates[best], strict=True)
@@ -48,13 +51,14 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
     usual_healthy_top = np.quantile(burdens[healthy], 0.8)
     return Calibration(
         floor=round(floor, 4),
-        events_per_hour=float(slopes[best]),
+        events_per_hour=float(curves[best][0]),
+        exponent=curves[best][1],
         below=round(max(-float(below), 0), 3),
         above=round(max(float(above), 0), 3),
         normal_below=round(
             float(min(_HEALTHY_MARGIN * usual_healthy_top, _SICK_MARGIN * burdens[sick].min())), 4
         ),
-        least_swing=round(_SWING_MARGIN * float(swings[healthy].min()), 4),
+        least_swing=round(_BLUNTED_SHARE * float(np.median(swings[healthy])), 4),
     )
 
 

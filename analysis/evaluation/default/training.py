@@ -4,10 +4,12 @@ The ensemble keeps every fold's members. So the very weights that clinicians run
 again without training, each night by the members that never saw its person.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from importlib.util import find_spec
+from itertools import product
 
 import numpy as np
 
@@ -23,7 +25,10 @@ from analysis.method_table import MethodError
 from analysis.models import Card, Model
 
 STEPS = 2500
-MEMBERS_PER_FOLD = 2
+MEMBERS_PER_FOLD = 4
+# Long training suits Apnea-ECG and short training the clinics' patients, and a mix beats both. So a
+# fold's first member takes all the steps, and its others this share.
+_SHORT_SHARE = 0.3
 #: What the network reads beside the beats, when every training night has its ECG.
 EDR = "r-amplitude"
 
@@ -59,9 +64,13 @@ def train_default(
     if not examples:
         raise MethodError("None of the nights has usable beats.")
     folds = sorted({example.fold for example in examples})
-    left_out = [*folds] * members_per_fold if len(folds) > 1 else [None] * members_per_fold
-    members = [{"number": number, "left_out_fold": fold} for number, fold in enumerate(left_out)]
-    train = partial(_train_member, examples=examples, steps=steps)
+    lengths = [steps] + [math.ceil(_SHORT_SHARE * steps)] * (members_per_fold - 1)
+    left_out: Sequence[int | None] = folds if len(folds) > 1 else [None]
+    members = [
+        {"number": number, "left_out_fold": fold, "steps": length}
+        for number, (length, fold) in enumerate(product(lengths, left_out))
+    ]
+    train = partial(_train_member, examples=examples)
     trained = map_parallel(train, members, jobs=jobs, title="Training")
     has_labels = np.any([np.isfinite(example.targets).any(axis=1) for example in examples], axis=0)
     card = Card(
@@ -74,7 +83,6 @@ def train_default(
             "layers": [list(layer) for layer in LAYERS],
             "members": members,
             "trained_outputs": np.flatnonzero(has_labels).tolist(),
-            "steps": steps,
             "folds": {night.record: night.fold for night in nights},
         },
     )
@@ -106,8 +114,8 @@ def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
     return replace(model, card=card) if members else None
 
 
-def _train_member(member: dict, examples: Sequence[Example], steps: int) -> dict[str, np.ndarray]:
+def _train_member(member: dict, examples: Sequence[Example]) -> dict[str, np.ndarray]:
     from analysis.evaluation.default.torch_network import train_member
 
     own = [example for example in examples if example.fold != member["left_out_fold"]]
-    return train_member(own, LAYERS, member["number"], steps)
+    return train_member(own, LAYERS, member["number"], member["steps"])

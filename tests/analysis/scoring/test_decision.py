@@ -6,7 +6,13 @@ from analysis.scoring import CONDITIONS, Minute, Review, rescore, score_night
 from analysis.scoring.calibration import Calibration
 
 CALIBRATION = Calibration(
-    floor=0.05, events_per_hour=100, below=1, above=2, normal_below=0.09, least_swing=0.01
+    floor=0.05,
+    events_per_hour=100,
+    exponent=1,
+    below=1,
+    above=2,
+    normal_below=0.09,
+    least_swing=0.01,
 )
 EVIDENCE = {"swing": 0.03, "non_sinus": 0.0, "asleep": 0.9}
 
