@@ -19,7 +19,7 @@ _HEALTHY_MARGIN = 1.1
 _SICK_MARGIN = 0.85
 # Of the usual healthy swing.
 _BLUNTED_SHARE = 0.45
-_EXPONENTS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+_EXPONENTS = (0.6, 0.7, 0.8, 0.9, 1.0)
 
 
 def scored_minutes(result: Result) -> list[Minute]:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -29,15 +30,16 @@ def report(data: Path, jobs: int) -> str:
     rows = []
     for key, title in _COMPARISONS.items():
         own = {night: each[key] for night, each in zip(nights, found, strict=True) if key in each}
-        if shares := list(own.values()):
-            median = with_interval(
-                shares, [n.subject for n in own], lambda s: float(np.median(s)), ".1%"
-            )
-            rows.append([title, len(shares), median, f"{min(shares):.1%}"])
-    return markdown_table(["Same labels", "Nights", "Median night", "Worst night"], rows)
+        if own:
+            people, (labels, calls) = [n.subject for n in own], zip(*own.values(), strict=True)
+            medians = [with_interval(shares, people, median, ".1%") for shares in (labels, calls)]
+            rows.append([title, len(own), medians[0], f"{min(labels):.1%}", medians[1]])
+    heads = ["Same labels", "Nights", "Median night", "Worst night", "Median, as apnea or not"]
+    return markdown_table(heads, rows)
 
 
-def agreements(night: LabelledNight, model: Model) -> dict[str, float]:
+def agreements(night: LabelledNight, model: Model) -> dict[str, tuple[float, float]]:
+    """The share of minutes with the same label, and with the same call of apnea or not."""
     recording = night.read()
     if recording.beats_s is None:
         return {}
@@ -52,4 +54,8 @@ def agreements(night: LabelledNight, model: Model) -> dict[str, float]:
         return np.array([minute.label for minute in minutes[: int(duration_s // 60)]])
 
     own = labels(recording)
-    return {key: float(np.mean(own == labels(other))) for key, other in others.items()}
+    found = {key: labels(other) for key, other in others.items()}
+    return {
+        key: (float(np.mean(own == other)), float(np.mean((own == "apnea") == (other == "apnea"))))
+        for key, other in found.items()
+    }
