@@ -1,5 +1,6 @@
 """What a newly trained model's card says of its training and its accuracy."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,17 +26,13 @@ def describe_training(
         summary.append("It has not been tested on other people.")
     elif not any(outcome.night.database in CLINIC_DATABASES for outcome in outcomes):
         summary.append("Such figures are often far lower in the patients of another sleep clinic.")
-    sick = [o.result.decision for o in outcomes if (o.night.ahi or 0) >= 15]
     if card.calibration is None:
         summary.append(
             "It is not calibrated to a laboratory's AHI, and never calls a night normal."
         )
-    elif sick:
-        summary.append(
-            f"Of {len(sick)} nights with an AHI of 15 or more, it called "
-            f"{sick.count('apnea')} apnea, {sick.count('inconclusive')} inconclusive and "
-            f"{sick.count('normal')} normal."
-        )
+    else:
+        summary += _decisions(outcomes, "15 or more", 15, math.inf)
+        summary += _decisions(outcomes, "5 to 15", 5, 15)
     return replace(
         card,
         records={name: [n.record for n in nights if n.database == name] for name in databases},
@@ -55,3 +52,12 @@ def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
     text += f" and found {found:.0%} of the apnea minutes" if found >= 0 else ""
     error = metrics.ahi_error(outcomes)
     return text + (f", with a mean AHI error of {error:.0f} an hour." if error >= 0 else ".")
+
+
+def _decisions(outcomes: Sequence[Outcome], band: str, low: float, high: float) -> list[str]:
+    called = [o.result.decision for o in outcomes if low <= (o.night.ahi or 0) < high]
+    text = (
+        f"Of {len(called)} nights with an AHI of {band}, it called {called.count('apnea')} apnea, "
+        f"{called.count('inconclusive')} inconclusive and {called.count('normal')} normal."
+    )
+    return [text] if called else []
