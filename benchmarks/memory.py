@@ -6,6 +6,7 @@ python -m benchmarks.memory
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import edfio
 import numpy as np
@@ -28,9 +29,12 @@ def write(path: Path, kind: str, hours: int, channels: int) -> None:
 
 def measure(path: Path) -> tuple[float, float]:
     analysis.analyze(analysis.Recording.from_ecg(simulate_night(hours=0.05).ecg, 128))
-    started = time.process_time()
-    analysis.analyze(analysis.read_recording(path))
-    return time.process_time() - started, peak_mb()
+    times_s = []
+    for _ in range(3):
+        started = time.process_time()
+        analysis.analyze(analysis.read_recording(path))
+        times_s.append(time.process_time() - started)
+    return median(times_s), peak_mb()
 
 
 def main() -> None:

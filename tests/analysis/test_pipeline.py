@@ -44,8 +44,16 @@ def test_the_result_has_the_documented_form_and_reads_back(sick):
     assert np.mean(labels(from_beats) == labels(result)) >= 0.97
 
 
-def test_a_healthy_night_can_be_normal():
-    assert of_ecg(simulate_night(hours=5, fs=FS, apnea_fraction=0).ecg).decision == "normal"
+def test_a_healthy_night_can_be_normal(shared_data):
+    healthy = analysis.read_recording(shared_data / "apnea-ecg" / "c01.hea")
+    ecg = ecg_from_beats(healthy.beats_s, FS, healthy.duration_s, noise_mv=0.01)
+    assert of_ecg(ecg).decision == "normal"
+
+
+def test_a_heart_that_hardly_swings_is_not_called_normal():
+    result = of_ecg(simulate_night(hours=5, fs=FS, apnea_fraction=0).ecg)
+    assert set(labels(result)) == {"normal"}
+    assert (result.decision, codes(result)) == ("inconclusive", ["blunted-response"])
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import FloatArray
+from analysis.arrays import MINUTE_S, FloatArray
 
 #: The network's outputs: apnea as Apnea-ECG labels it, apnea as sleep clinics do, and sleep.
 APNEA, CLINIC_APNEA, ASLEEP = range(3)
+#: Days at once would outgrow the processor's cache. The margin is more than the network sees.
+BLOCK_S = 10 * 3600
+_MARGIN_S = 20 * MINUTE_S
 
 
 class Layer(NamedTuple):
@@ -30,6 +33,17 @@ def run_member(
     layers: Sequence[Layer], arrays: Mapping[str, np.ndarray], member: int, channels: FloatArray
 ) -> FloatArray:
     """From ``[channel, second]`` to log-odds ``[output, minute]``."""
+    blocks = []
+    for start in range(0, channels.shape[1], BLOCK_S):
+        first = max(start - _MARGIN_S, 0)
+        odds = _run_block(layers, arrays, member, channels[:, first : start + BLOCK_S + _MARGIN_S])
+        blocks.append(odds[:, (start - first) // MINUTE_S :][:, : BLOCK_S // MINUTE_S])
+    return np.hstack(blocks)
+
+
+def _run_block(
+    layers: Sequence[Layer], arrays: Mapping[str, np.ndarray], member: int, channels: FloatArray
+) -> FloatArray:
     # Tames outliers, and leaves ordinary values as they are.
     values = np.arcsinh(channels.T)
     for index, layer in enumerate(layers):

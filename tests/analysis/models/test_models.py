@@ -63,3 +63,12 @@ def test_a_pickle_is_never_loaded(tmp_path):
 def test_an_untrained_method_is_not_offered():
     with pytest.raises(MethodError, match="no trained model “hermite”"):
         load_model("hermite")
+
+
+def test_running_in_blocks_changes_nothing(monkeypatch):
+    model = load_model("default")
+    layers = [Layer(*layer) for layer in model.card.settings["layers"]]
+    channels = np.random.default_rng(0).normal(size=(8, 200 * 60)).astype(np.float32)
+    whole = run_member(layers, model.arrays, 0, channels)
+    monkeypatch.setattr("analysis.classifiers.network.layers.BLOCK_S", 3600)
+    assert run_member(layers, model.arrays, 0, channels) == pytest.approx(whole, abs=1e-4)
