@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _TAIL = 0.05
 # Room for the next night to be a little less clear than any so far.
 _HEALTHY_MARGIN = 1.1
 _SICK_MARGIN = 0.85
+_ENSEMBLE_MARGIN = 0.9
 # Of the usual healthy swing.
 _BLUNTED_SHARE = 0.45
 _EXPONENTS = (0.6, 0.7, 0.8, 0.9, 1.0)
@@ -62,20 +64,24 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Calibration | None:
     )
 
 
+def below_every_sick_night(calibration: Calibration, sick: Sequence[Outcome]) -> Calibration:
+    """``sick`` are scored by the whole ensemble, which can see less than one fold's members do."""
+    lowest = min(burden(scored) for o in sick if (scored := scored_minutes(o.result)))
+    bound = round(min(calibration.normal_below, _ENSEMBLE_MARGIN * lowest), 4)
+    return replace(calibration, normal_below=bound)
+
+
+def with_calibration(outcome: Outcome, calibration: dict[str, Any] | None) -> Outcome:
+    provenance = outcome.result.provenance | {"calibration": calibration}
+    result = rescore(replace(outcome.result, provenance=provenance), Review())
+    return replace(outcome, result=result)
+
+
 def calibrated_by_other_folds(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Each night scored again, with a calibration to which its own fold gave nothing."""
     folds = {outcome.night.fold for outcome in outcomes}
     fitted = {
         fold: fit_calibration([o for o in outcomes if o.night.fold != fold]) for fold in folds
     }
-
-    def scored(outcome: Outcome) -> Outcome:
-        calibration = fitted[outcome.night.fold]
-        provenance = outcome.result.provenance | {
-            "calibration": calibration and asdict(calibration)
-        }
-        return replace(
-            outcome, result=rescore(replace(outcome.result, provenance=provenance), Review())
-        )
-
-    return [scored(outcome) for outcome in outcomes]
+    stored = {fold: asdict(each) if each else None for fold, each in fitted.items()}
+    return [with_calibration(outcome, stored[outcome.night.fold]) for outcome in outcomes]

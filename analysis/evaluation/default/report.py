@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from analysis.evaluation.datasets import load_nights
-from analysis.evaluation.default.calibrating import calibrated_by_other_folds
+from analysis.evaluation.default.calibrating import calibrated_by_other_folds, with_calibration
 from analysis.evaluation.default.training import out_of_fold
 from analysis.evaluation.metrics import Outcome, decisions_table, scores_table
 from analysis.evaluation.tables import figure, markdown_table
@@ -12,10 +12,11 @@ from analysis.models import load_model
 
 
 def report(data: Path, jobs: int) -> str:
-    outcomes = calibrated_by_other_folds(
-        out_of_fold(load_model("default"), load_nights(data), jobs)
-    )
-    return "\n\n".join([scores_table(outcomes), decisions_table(outcomes), _undecided(outcomes)])
+    model = load_model("default")
+    outcomes = calibrated_by_other_folds(out_of_fold(model, load_nights(data), jobs))
+    shipped = [with_calibration(outcome, model.card.calibration) for outcome in outcomes]
+    parts = [scores_table(outcomes), decisions_table(outcomes), _undecided(outcomes)]
+    return "\n\n".join([*parts, "With the shipped calibration:", decisions_table(shipped)])
 
 
 def _undecided(outcomes: Sequence[Outcome]) -> str:

@@ -16,7 +16,12 @@ import numpy as np
 from analysis.classifiers.network.layers import Layer
 from analysis.evaluation.cards import describe_training
 from analysis.evaluation.datasets import LabelledNight
-from analysis.evaluation.default.calibrating import calibrated_by_other_folds, fit_calibration
+from analysis.evaluation.default.calibrating import (
+    SICK_FROM_AHI,
+    below_every_sick_night,
+    calibrated_by_other_folds,
+    fit_calibration,
+)
 from analysis.evaluation.default.crops import Example, make_example
 from analysis.evaluation.metrics import Outcome
 from analysis.evaluation.parallel import map_parallel
@@ -96,6 +101,9 @@ def calibrate(
 ) -> tuple[Model, list[Outcome]]:
     raw = out_of_fold(model, nights, jobs)
     calibration, outcomes = fit_calibration(raw), calibrated_by_other_folds(raw)
+    if calibration:
+        sick = [(night, model) for night in nights if (night.ahi or 0) >= SICK_FROM_AHI]
+        calibration = below_every_sick_night(calibration, run_models(sick, jobs))
     card = replace(model.card, calibration=asdict(calibration) if calibration else None)
     return replace(model, card=describe_training(card, nights, outcomes)), outcomes
 

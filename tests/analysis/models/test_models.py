@@ -4,6 +4,7 @@ import zipfile
 import numpy as np
 import pytest
 
+from analysis import analyze
 from analysis.classifiers.network.layers import Layer, run_member
 from analysis.evaluation.datasets import load_nights
 from analysis.evaluation.default.calibrating import calibrated_by_other_folds
@@ -72,3 +73,9 @@ def test_running_in_blocks_changes_nothing(monkeypatch):
     whole = run_member(layers, model.arrays, 0, channels)
     monkeypatch.setattr("analysis.classifiers.network.layers.BLOCK_S", 3600)
     assert run_member(layers, model.arrays, 0, channels) == pytest.approx(whole, abs=1e-4)
+
+
+def test_the_whole_ensemble_reassures_none_of_the_clinics_sick_patients(shared_data):
+    sick = [night for night in load_nights(shared_data / "ucddb") if night.ahi >= 15]
+    assert len(sick) == 6
+    assert "normal" not in [analyze(night.read()).decision for night in sick]
