@@ -89,7 +89,7 @@ def summarise(result: Result) -> Summary:
             Figure(
                 "Apnea minutes per hour",
                 _number(per_hour, ".1f"),
-                f"{apnea_minutes} minutes in all",
+                f"{apnea_minutes} min in all",
             ),
             Figure(
                 "Time analysed",
