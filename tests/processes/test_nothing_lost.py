@@ -157,7 +157,9 @@ def test_a_full_disk(tmp_path, small_disk, night_edf):
     ballast = small_disk / "ballast"
 
     def fill_disk(leaving_bytes=0):
-        ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - leaving_bytes))
+        # Unbuffered, so that the write stops short where the disk is full.
+        with ballast.open("wb", buffering=0) as file:
+            file.truncate(file.write(bytes(shutil.disk_usage(small_disk).total)) - leaving_bytes)
 
     with Clinic(tmp_path, APNEA_DATA_DIR=small_disk / "data") as clinic:
         patient = clinic.api.add_patient()

@@ -115,10 +115,14 @@ function take(fileList) {
   });
 }
 
-input.addEventListener("change", () => {
+function takeChosen() {
   take(input.files);
   input.value = "";
-});
+}
+input.addEventListener("change", takeChosen);
+// On a slow connection, files can be chosen before this script has arrived.
+takeChosen();
+button.disabled = false;
 // Anywhere on the page: a near miss would otherwise open the file in place of the page.
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

@@ -92,6 +92,17 @@ def test_an_upload_resumes_after_a_reload(page, is_changed):
     assert resent == ([3, 0, 1, 2, 3, 4] if is_changed else [4])
 
 
+def test_files_chosen_before_the_script_arrives_are_taken(page):
+    held = []
+    page.route("**/uploads/page.js", lambda route: held.append(route))
+    with page.expect_request("**/uploads/page.js"):
+        page.reload(wait_until="commit")
+    choose(page, {"night.edf": EDF})
+    held[0].continue_()
+    analyse(page)
+    assert_one_study_of(page, EDF)
+
+
 def test_a_lost_answer_to_finishing_makes_no_second_study(page):
     def lose_the_answer(route):
         route.fetch()
