@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 import uuid
 from pathlib import Path
 
@@ -157,9 +158,15 @@ def test_a_full_disk(tmp_path, small_disk, night_edf):
     ballast = small_disk / "ballast"
 
     def fill_disk(leaving_bytes=0):
-        # Unbuffered, so that the write stops short where the disk is full.
+        # For a while, since SQLite's log comes and goes with its connections.
         with ballast.open("wb", buffering=0) as file:
-            file.truncate(file.write(bytes(shutil.disk_usage(small_disk).total)) - leaving_bytes)
+            deadline = time.monotonic() + 1.5
+            while time.monotonic() < deadline:
+                try:
+                    file.write(bytes(2**16))
+                except OSError:
+                    time.sleep(0.01)
+            file.truncate(file.tell() - leaving_bytes)
 
     with Clinic(tmp_path, APNEA_DATA_DIR=small_disk / "data") as clinic:
         patient = clinic.api.add_patient()
