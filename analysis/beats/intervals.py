@@ -13,6 +13,13 @@ def is_plausible(rr_s: FloatArray) -> BoolArray:
     return (rr_s >= SHORTEST_RR_S) & (rr_s <= LONGEST_RR_S)
 
 
+def plausible_intervals(beats_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The time at which each interval that a heart could make ends, and its length."""
+    rr_s = np.diff(beats_s)
+    plausible = is_plausible(rr_s)
+    return beats_s[1:][plausible], rr_s[plausible]
+
+
 def is_sinus(rr_s: FloatArray) -> BoolArray:
     """Whether each interval agrees with its neighbours.
 

@@ -14,7 +14,7 @@ from analysis.arrays import (
     ratio,
     windows_at,
 )
-from analysis.beats.intervals import is_plausible
+from analysis.beats.intervals import plausible_intervals
 from analysis.filters import band_pass_taps, fir_filter
 from analysis.recording import Recording
 
@@ -46,9 +46,7 @@ class Quality:
 
 def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: FloatArray) -> Quality:
     count = recording.minute_count
-    rr_s = np.diff(beats_s)
-    plausible = is_plausible(rr_s)
-    ends_s, rr_s = beats_s[1:][plausible], rr_s[plausible]
+    ends_s, rr_s = plausible_intervals(beats_s)
     mean_rr_s = minute_means(ends_s, rr_s, count)
     coverage = np.nan_to_num(mean_rr_s) * np.diff(minute_bounds(ends_s, count)) / MINUTE_S
     usable, score = coverage >= _LEAST_COVERAGE, np.minimum(coverage / 0.95, 1)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means, minute_quantiles
-from analysis.beats.intervals import is_plausible, sinus_intervals
+from analysis.beats.intervals import plausible_intervals, sinus_intervals
 
 #: Of ``fibrillation_features``, then the intercept. `apnea-web evaluate rhythm` fits them.
 FIBRILLATION_WEIGHTS = np.array([3.056, 6.356, -6.501, 1.559, 0.743, 0.293, -5.679, 13.397])
@@ -33,28 +33,26 @@ class Rhythm:
     #: Atrial fibrillation, or frequent ectopy.
     irregular: BoolArray
     fixed_rate: BoolArray
-    #: The share of beats that are premature.
-    ectopic_fraction: FloatArray
 
 
 def assess_rhythm(
     beats_s: FloatArray, usable: BoolArray, weights: FloatArray = FIBRILLATION_WEIGHTS
 ) -> Rhythm:
     count = len(usable)
-    ends_s, rr_s = _plausible_intervals(beats_s)
+    ends_s, rr_s = plausible_intervals(beats_s)
     if len(rr_s) < 16:
-        return Rhythm(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), np.zeros(count))
+        return Rhythm(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool))
     odds = fibrillation_odds(fibrillation_features(beats_s, count), weights)
     ectopic = np.nan_to_num(minute_means(ends_s, _is_premature(rr_s), count))
     is_frequent = median_filter(ectopic, _ECTOPY_MINUTES, mode="mirror") >= _FREQUENT_ECTOPY
     irregular = usable & ((odds > FIBRILLATION_THRESHOLD) | is_frequent)
-    return Rhythm(irregular, usable & ~irregular & _is_fixed(beats_s, count), ectopic)
+    return Rhythm(irregular, usable & ~irregular & _is_fixed(beats_s, count))
 
 
 def fibrillation_features(beats_s: FloatArray, minute_count: int) -> FloatArray:
     """One row a minute. In fibrillation an interval is far from the last, and no nearer to it than
     to any other; breathing and apnea move it smoothly, and ectopy in a pattern that repeats."""
-    ends_s, rr_s = _plausible_intervals(beats_s)
+    ends_s, rr_s = plausible_intervals(beats_s)
     log_rr = np.log(rr_s)
 
     def typical(change: FloatArray, quantile: float = 0.5) -> FloatArray:
@@ -80,11 +78,6 @@ def fibrillation_odds(features: FloatArray, weights: FloatArray) -> FloatArray:
     """Log-odds; the median of three minutes, since an arousal can upset one."""
     odds = np.nan_to_num(features @ weights[:-1] + weights[-1], nan=-10)
     return median_filter(odds, 3, mode="mirror")
-
-
-def _plausible_intervals(beats_s: FloatArray) -> tuple[FloatArray, FloatArray]:
-    rr_s = np.diff(beats_s)
-    return beats_s[1:][is_plausible(rr_s)], rr_s[is_plausible(rr_s)]
 
 
 def _is_premature(rr_s: FloatArray) -> BoolArray:

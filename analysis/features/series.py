@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray, minute_bounds
 from analysis.beats.correction import correct_beats
-from analysis.beats.intervals import is_plausible
+from analysis.beats.intervals import plausible_intervals
 from analysis.features.night import Night
 from analysis.method_table import MethodError
 from analysis.respiration import beat_series
@@ -24,9 +24,7 @@ _BINS_AVERAGED = 4
 
 
 def rr_series(night: Night) -> Series:
-    beats_s = correct_beats(night.beats_s)
-    rr_s = np.diff(beats_s)
-    return beats_s[1:][is_plausible(rr_s)], rr_s[is_plausible(rr_s)]
+    return plausible_intervals(correct_beats(night.beats_s))
 
 
 def edr_series(night: Night, edr: str) -> Series:
