@@ -40,6 +40,6 @@ def prepare_night(
         usable=quality.usable,
         ecg=ecg,
         fs=recording.fs,
-        read_companions=recording.read_companions,
+        read_sensors=recording.read_sensors,
     )
     return PreparedNight(night, quality, rhythm)

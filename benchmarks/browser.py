@@ -13,7 +13,7 @@ from statistics import median
 
 from playwright.sync_api import Page, sync_playwright
 
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from benchmarks.common import write_night
 from tests.apnea_web.cast import PASSWORD
 from tests.browsing import sign_in, watched_page

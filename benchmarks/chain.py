@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import analysis
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from benchmarks.common import FS, in_own_process, neurokit_chain, write_night
 
 ROUNDS = 5

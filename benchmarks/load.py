@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from benchmarks.common import write_night
 from tests.processes.common import Api, in_django, wait_for
 from tests.processes.deployment import PROXY_HEADERS, Deployment

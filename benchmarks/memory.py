@@ -12,7 +12,7 @@ import edfio
 import numpy as np
 
 import analysis
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from analysis.simulation import simulate_night
 from benchmarks.common import FS, HOURS, in_own_process, peak_mb
 

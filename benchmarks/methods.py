@@ -18,7 +18,7 @@ import numpy as np
 
 from analysis.baseline import BASELINE_METHODS, clean_ecg, remove_baseline
 from analysis.beats import DETECTORS, detect_beats
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from analysis.respiration import EDR_METHODS, RATE_METHODS, respiration_from_beats
 from analysis.simulation import simulate_night
 from benchmarks.common import in_own_process, neurokit_chain, peak_mb

@@ -1,30 +1,5 @@
 """QRS detectors, RR correction, and each minute's quality and rhythm."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from analysis.beats.detection import DETECTORS, detect_beats
 
-from analysis.arrays import FloatArray, as_ecg
-from analysis.beats.timing import time_precisely
-from analysis.method_table import Method, MethodTable
-
-#: Each takes an ECG and its rate, and returns rough beat times. Each has a band-pass of its own
-#: that shuts out hum and wander, and so works on the ECG as recorded too.
-DETECTORS = MethodTable(
-    "beat detector",
-    __name__,
-    {
-        "default": Method("Envelope and rhythm", "envelope:detect"),
-        "pan-tompkins": Method("Pan-Tompkins", "pan_tompkins:detect"),
-        "emd": Method("Empirical mode decomposition (Kozia)", "kozia:detect"),
-    },
-)
-
-_SHORTEST_ECG_S = 1.0
-
-
-def detect_beats(ecg: ArrayLike, fs: float, method: str = "default") -> FloatArray:
-    """The times of the R peaks in seconds, finer than a sample. Gaps (NaN) hold none."""
-    detect, samples = DETECTORS.load(method), as_ecg(ecg, fs)
-    if len(samples) < _SHORTEST_ECG_S * fs:
-        return np.zeros(0)
-    return time_precisely(samples, fs, detect(samples, fs))
+__all__ = ["DETECTORS", "detect_beats"]

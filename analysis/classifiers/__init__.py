@@ -7,7 +7,7 @@ APNEA_METHODS = MethodTable(
     "apnea method",
     __name__,
     {
-        "default": Method("Convolutional network", "network:METHOD"),
+        "default": Method("Convolutional network", "network.ensemble:METHOD"),
         "rr-edr": Method("RR and EDR features (Janbakhshi)", "rr_edr:METHOD"),
         "hrv-edr": Method("HRV and EDR features (Sharma)", "hrv_edr:METHOD"),
         "hermite": Method("Hermite coefficients (Sharma)", "hermite:METHOD"),

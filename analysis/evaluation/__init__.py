@@ -1,4 +1,4 @@
-"""Data sets, training and measures. The chain never imports this."""
+"""A model or a method, measured in tables. The chain never imports this."""
 
 from analysis.method_table import Method, MethodTable
 
@@ -9,14 +9,18 @@ TOPICS = MethodTable(
     {
         "baseline": Method("baseline methods on mitdb, beside the thesis", "baseline:report"),
         "detectors": Method("beat detectors on mitdb", "beats:report"),
-        "edr": Method("every EDR against recorded breathing", "respiration:report"),
+        "edr": Method("every EDR against recorded breathing", "respiration.report:report"),
         "apnea": Method("the papers' methods that beat times can train", "papers:report"),
-        "paths": Method("the methods that need the ECG, on what little there is", "paths:report"),
-        "full": Method("all of the papers' tables, on a full copy of Apnea-ECG", "full:report"),
+        "paths": Method(
+            "the methods that need the ECG, on what little there is", "ecg_excerpts:report"
+        ),
+        "full": Method(
+            "all of the papers' tables, on a full copy of Apnea-ECG", "all_variants:report"
+        ),
         "noise": Method("the default detector under noise, beside SleepECG", "beats:noise_report"),
         "rhythm": Method("atrial fibrillation, ectopy and pacing", "rhythm:report"),
-        "default": Method("the default model, by its folds", "default.report:report"),
-        "stability": Method("its labels under other beats", "default.stability:report"),
+        "default": Method("the default model, by its folds", "shipped_model:report"),
+        "stability": Method("its labels under other beats", "stability:report"),
     },
 )
 

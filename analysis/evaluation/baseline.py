@@ -7,10 +7,10 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 from analysis.baseline import remove_baseline
+from analysis.datasets.labelled_nights import database_folder
 from analysis.evaluation.beats import read_first_channel
-from analysis.evaluation.datasets import database_folder
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
+from analysis.training.parallel import map_parallel
 
 AMPLITUDES = (100, 300, 500, 700, 900)
 #: Correlations for each amplitude: the HVD's, then EMD-MM's.

@@ -11,12 +11,12 @@ from scipy.signal import resample_poly
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.beats import DETECTORS, detect_beats
+from analysis.datasets.labelled_nights import database_folder
 from analysis.evaluation.bootstrap import with_interval
-from analysis.evaluation.datasets import database_folder
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from analysis.recording import read_header, read_recording
 from analysis.recording.wfdb.annotations import read_beats
+from analysis.training.parallel import map_parallel
 
 TOLERANCE_S = 0.15
 _PEER = "SleepECG"

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from analysis.evaluation.tables import figure
+from analysis.evaluation.markdown import figure
 
 Item = TypeVar("Item")
 

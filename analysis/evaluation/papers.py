@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.evaluation import metrics
-from analysis.evaluation.datasets import database_folder, load_nights
-from analysis.evaluation.metrics import Outcome
-from analysis.evaluation.paper_training import Variant, cross_validate, extract_rows
-from analysis.evaluation.tables import figure, markdown_table
+from analysis.datasets.labelled_nights import database_folder, load_nights
+from analysis.evaluation.markdown import figure, markdown_table
+from analysis.training import metrics
+from analysis.training.metrics import Outcome
+from analysis.training.paper_methods import Variant, cross_validate, extract_rows
 
 #: Janbakhshi's Table 4, RR alone.
 _RR_ALONE = {

@@ -11,12 +11,12 @@ from sklearn.linear_model import LogisticRegression
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
 from analysis.beats.quality import assess_quality
 from analysis.beats.rhythm import assess_rhythm, fibrillation_features
+from analysis.datasets.labelled_nights import FOLD_COUNT, database_folder, load_nights
 from analysis.evaluation.bootstrap import with_interval
-from analysis.evaluation.datasets import FOLD_COUNT, database_folder, load_nights
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from analysis.recording import Recording, read_recording
 from analysis.recording.wfdb.annotations import read_beats
+from analysis.training.parallel import map_parallel
 
 _PACED = ("102", "104", "107", "217")
 

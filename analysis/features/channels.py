@@ -13,8 +13,8 @@ from scipy.signal import butter, hilbert, oaconvolve
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
 from analysis.beats.intervals import sinus_intervals
+from analysis.features.beat_series import BeatSeries, edr_series
 from analysis.features.night import Night
-from analysis.features.series import Series, edr_series
 from analysis.filters import band_pass, zero_phase
 
 #: A trained model depends on these, and on their order: add a channel only under a new method.
@@ -63,7 +63,7 @@ def network_channels(night: Night, edr: str | None = None) -> Channels | None:
     return Channels(values.astype(np.float32), swing)
 
 
-def _edr_rows(series: Series, night: Night) -> list[FloatArray]:
+def _edr_rows(series: BeatSeries, night: Night) -> list[FloatArray]:
     values, present = _sampled(series, night)
     if not present.any():
         return [np.zeros(len(values))] * 2
@@ -74,7 +74,7 @@ def _edr_rows(series: Series, night: Night) -> list[FloatArray]:
     return [0.6 * slow / _spread(slow[present]), 1.5 * (envelope - np.median(envelope[present]))]
 
 
-def _sampled(series: Series, night: Night) -> tuple[FloatArray, BoolArray]:
+def _sampled(series: BeatSeries, night: Night) -> tuple[FloatArray, BoolArray]:
     """The series at 2 Hz, bridged over unusable minutes, and where it is really there."""
     grid_s = (np.arange(night.minute_count * MINUTE_S * _RATE_HZ) + 0.5) / _RATE_HZ
     keep = night.usable[np.minimum(series[0] // MINUTE_S, night.minute_count - 1).astype(int)]

@@ -4,8 +4,8 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.features.abnormal_peaks import has_abnormal_peak
+from analysis.features.beat_series import each_minute, rr_series
 from analysis.features.night import Night
-from analysis.features.series import each_minute, rr_series
 from analysis.method_table import MethodError
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.hermite_basis import expand_complexes

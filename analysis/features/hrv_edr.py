@@ -6,8 +6,8 @@ from scipy.interpolate import CubicSpline
 
 from analysis.arrays import MINUTE_S, FloatArray, minute_bounds, ratio
 from analysis.features.abnormal_peaks import has_abnormal_peak
+from analysis.features.beat_series import BeatSeries, edr_series, rr_series
 from analysis.features.night import Night
-from analysis.features.series import Series, edr_series, rr_series
 
 RATE_HZ = 10
 _FFT_POINTS = 1024
@@ -48,7 +48,7 @@ def describe(minutes: FloatArray) -> FloatArray:
     return np.column_stack([*columns, np.hstack(bands).var(axis=1)])
 
 
-def _by_minute(series: Series, minute_count: int) -> FloatArray:
+def _by_minute(series: BeatSeries, minute_count: int) -> FloatArray:
     times_s, values = series
     if len(times_s) < 4:
         return np.full((minute_count, MINUTE_S * RATE_HZ), np.nan)

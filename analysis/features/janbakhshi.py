@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray, ratio
+from analysis.features.beat_series import beat_spectrum, each_minute, edr_series, rr_series
 from analysis.features.night import Night
-from analysis.features.series import beat_spectrum, each_minute, edr_series, rr_series
 
 RR_FEATURE_COUNT = 50
 EDR_FEATURE_COUNT = 35

@@ -16,7 +16,7 @@ class Night:
     #: Millivolts without hum and wander, NaN in gaps. None for a list of beats.
     ecg: FloatArray | None
     fs: float
-    read_companions: Callable[[], list[Signal]] = list
+    read_sensors: Callable[[], list[Signal]] = list
 
     @property
     def minute_count(self) -> int:

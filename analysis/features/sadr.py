@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.features.beat_series import beat_spectrum, each_minute, edr_series
 from analysis.features.night import Night
-from analysis.features.series import beat_spectrum, each_minute, edr_series
 
 FEATURE_COUNT = 34
 

@@ -1,7 +1,7 @@
 """EDF, BDF and WFDB files and lists of beats, read into a ``Recording``."""
 
-from analysis.recording.model import Channel, Header, Recording, RecordingError, Signal, Subject
-from analysis.recording.reading import read_companions, read_header, read_recording
+from analysis.recording.contents import Channel, Header, Recording, RecordingError, Signal, Subject
+from analysis.recording.reading import read_header, read_recording, read_sensors
 
 __all__ = [
     "Channel",
@@ -10,7 +10,7 @@ __all__ = [
     "RecordingError",
     "Signal",
     "Subject",
-    "read_companions",
     "read_header",
     "read_recording",
+    "read_sensors",
 ]

@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from analysis.recording.contents import RecordingError
 from analysis.recording.limits import check_limit
-from analysis.recording.model import RecordingError
 
 _ZIP_FAULTS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from analysis.recording.wfdb.companions import folded
+from analysis.recording.wfdb.siblings import folded
 
 _SELF_CONTAINED = (".edf", ".bdf", ".rec", ".zip", ".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")
 

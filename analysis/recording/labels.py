@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from analysis.recording.model import ChannelKind
+from analysis.recording.contents import ChannelKind
 
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 _ECG = re.compile(r"(?<!f)(ecg|ekg)|electrocardio|elektrokardio")

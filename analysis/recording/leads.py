@@ -9,9 +9,9 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.notes import Note
+from analysis.recording.contents import RecordingError
 from analysis.recording.labels import electrode_side, is_nameless, millivolts_per_unit
 from analysis.recording.limits import check_limit
-from analysis.recording.model import RecordingError
 from analysis.recording.samples import read_track
 from analysis.recording.source import Track
 

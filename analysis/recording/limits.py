@@ -4,7 +4,7 @@ import math
 import os
 from dataclasses import dataclass, fields
 
-from analysis.recording.model import RecordingError
+from analysis.recording.contents import RecordingError
 
 
 @dataclass(frozen=True)

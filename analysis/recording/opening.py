@@ -6,15 +6,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from analysis.recording.archive import is_clutter, is_zip, unpack
-from analysis.recording.edf import open_edf
+from analysis.recording.contents import RecordingError
 from analysis.recording.edf.header import is_edf
+from analysis.recording.edf.reader import open_edf
 from analysis.recording.limits import check_limit
-from analysis.recording.model import RecordingError
-from analysis.recording.rr_list import open_rr_list
+from analysis.recording.rr_list.reader import open_rr_list
 from analysis.recording.source import Source
-from analysis.recording.wfdb import open_wfdb
-from analysis.recording.wfdb.companions import folded
 from analysis.recording.wfdb.header import parse_header
+from analysis.recording.wfdb.reader import open_wfdb
+from analysis.recording.wfdb.siblings import folded
 
 _WFDB_SUFFIXES = (".dat", ".mat", ".qrs", ".atr", ".ecg", ".apn")
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")

@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from analysis.recording.contents import Header, Recording, Signal
 from analysis.recording.leads import choose_lead, read_lead, with_differences
-from analysis.recording.model import Header, Recording, Signal
 from analysis.recording.opening import open_source
 from analysis.recording.samples import read_track
 from analysis.recording.source import Source
 
-_COMPANION_COUNTS = {"airflow": 2, "effort": 2, "spo2": 1}
-_COMPANION_RATE_HZ = 32
+_SENSOR_COUNTS = {"airflow": 2, "effort": 2, "spo2": 1}
+_SENSOR_RATE_HZ = 32
 
 
 def read_recording(path: str | os.PathLike[str], channel: str | None = None) -> Recording:
@@ -33,7 +33,7 @@ def read_recording(path: str | os.PathLike[str], channel: str | None = None) -> 
             beats_s=source.beats_s,
             header=_header(source),
             notes=source.notes,
-            read_companions=partial(read_companions, path) if source.tracks else list,
+            read_sensors=partial(read_sensors, path) if source.tracks else list,
         )
         if source.tracks:
             lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
@@ -49,13 +49,13 @@ def read_header(path: str | os.PathLike[str], channel: str | None = None) -> Hea
         return _header(source)
 
 
-def read_companions(path: str | os.PathLike[str]) -> list[Signal]:
+def read_sensors(path: str | os.PathLike[str]) -> list[Signal]:
     """Recorded airflow, effort and SpO2, at no more than 32 Hz."""
     signals = []
     with open_source(Path(path)) as source:
-        for kind, count in _COMPANION_COUNTS.items():
+        for kind, count in _SENSOR_COUNTS.items():
             for track in [t for t in source.tracks if t.channel.kind == kind][:count]:
-                factor = math.ceil(track.channel.fs / _COMPANION_RATE_HZ)
+                factor = math.ceil(track.channel.fs / _SENSOR_RATE_HZ)
                 channel = replace(track.channel, fs=track.channel.fs / factor)
                 signals.append(Signal(channel, read_track(track, reduce_by=factor)))
     return signals

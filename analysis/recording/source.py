@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.arrays import FloatArray
 from analysis.notes import Note
-from analysis.recording.model import Channel, Header
+from analysis.recording.contents import Channel, Header
 
 
 @dataclass(frozen=True, kw_only=True)

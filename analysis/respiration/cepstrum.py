@@ -20,8 +20,8 @@ import numpy as np
 from scipy import signal as filters
 
 from analysis.arrays import MINUTE_S, FloatArray, bridge_gaps
+from analysis.respiration.breathing import EDR_FS, EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import EDR_FS, Series
 from analysis.respiration.sampling import even_times, is_covered
 
 FilterType = Literal["butterworth", "chebyshev", "fir"]
@@ -64,7 +64,7 @@ def lifter(spectrum: np.ndarray, response: FloatArray) -> np.ndarray:
 
 def filter_cepstrum(
     heartbeats: Heartbeats, filter_stretch: StretchFilter, filter_type: FilterType
-) -> Series:
+) -> EdrSeries:
     ecg = heartbeats.ecg if heartbeats.recorded is None else heartbeats.recorded
     times_s = even_times(len(ecg) / heartbeats.fs)
     slow = heartbeats.alignment.polarity * _slow_waves(ecg, heartbeats.fs, times_s)
@@ -78,7 +78,7 @@ def filter_cepstrum(
         filtered = filter_stretch(tapered, lambda hz: band_response(hz, filter_type))
         signal[start : start + STRETCH_SAMPLES] = filtered[MARGIN_SAMPLES:-MARGIN_SAMPLES]
     signal[np.isnan(slow) | ~is_covered(heartbeats.beats_s, times_s)] = np.nan
-    return Series(times_s, signal)
+    return EdrSeries(times_s, signal)
 
 
 def _slow_waves(ecg: FloatArray, fs: float, times_s: FloatArray) -> FloatArray:

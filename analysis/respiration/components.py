@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import Series
 
 
 def component_series(
     heartbeats: Heartbeats, half_window_s: float, stretch_s: float = math.inf
-) -> Series:
+) -> EdrSeries:
     """``first_component`` of each stretch. A short last stretch joins the one before it."""
     complexes = heartbeats.complexes(-half_window_s, half_window_s)
     beats_s = heartbeats.beats_s

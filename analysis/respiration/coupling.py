@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import FloatArray, bridge_gaps
 from analysis.beats.intervals import sinus_intervals
-from analysis.respiration.model import Respiration
+from analysis.respiration.breathing import Respiration
 from analysis.respiration.sampling import is_covered
 
 FS = 2.0

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import MINUTE_S, FloatArray, as_ecg
 from analysis.method_table import MethodError
+from analysis.respiration.breathing import EDR_FS, EdrSeries, Respiration
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import EDR_FS, Respiration, Series
-from analysis.respiration.tables import EDR_METHODS, RATE_METHODS
+from analysis.respiration.method_names import EDR_METHODS, RATE_METHODS
 
 #: The one method that needs no more than the times of the beats.
 BEATS_ONLY_METHOD = "rsa"
@@ -64,13 +64,13 @@ def respiration_from_beats(
     return Respiration(signal, EDR_FS, rate, confidence, method, qrs_size)
 
 
-def beat_series(ecg: FloatArray | None, fs: float, beats_s: FloatArray, method: str) -> Series:
+def beat_series(ecg: FloatArray | None, fs: float, beats_s: FloatArray, method: str) -> EdrSeries:
     """An EDR's finite values at the beats, before it is sampled evenly."""
     from analysis.respiration.sampling import interpolate, without_gaps
 
     series = _run(_runnable(method, ecg), _heartbeats(ecg, fs, beats_s))
     if len(series.times_s) > len(beats_s):  # The method gives an even signal.
-        series = Series(beats_s, interpolate(series, beats_s))
+        series = EdrSeries(beats_s, interpolate(series, beats_s))
     return without_gaps(series)
 
 
@@ -86,11 +86,11 @@ def _runnable(method: str, ecg: FloatArray | None) -> str:
     )
 
 
-def _run(method: str, heartbeats: Heartbeats) -> Series:
+def _run(method: str, heartbeats: Heartbeats) -> EdrSeries:
     # Without a heart there is no ECG-derived anything, even for a method that needs no beats.
     if len(heartbeats.beats_s) < 3:
-        return Series(np.empty(0), np.empty(0))
-    series: Series = EDR_METHODS.load(method)(heartbeats)
+        return EdrSeries(np.empty(0), np.empty(0))
+    series: EdrSeries = EDR_METHODS.load(method)(heartbeats)
     return series
 
 

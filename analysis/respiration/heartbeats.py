@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import BoolArray, FloatArray, IntArray
-from analysis.respiration.model import Series
+from analysis.respiration.breathing import EdrSeries
 
 #: Complexes are cut on a grid of this step whatever the ECG's rate: the papers' 250 Hz.
 STEP_S = 0.004
@@ -74,16 +74,16 @@ class Heartbeats:
         rows *= self.alignment.polarity
         return rows
 
-    def typical_series(self, values: FloatArray) -> Series:
+    def typical_series(self, values: FloatArray) -> EdrSeries:
         """One value a beat, those of atypical beats replaced by a line between their neighbours.
 
         This stands for the thesis's rule of dropping whole minutes that hold an abnormal peak.
         """
         known = self.alignment.is_typical & np.isfinite(values)
         if not known.any():
-            return Series(self.beats_s, values)
+            return EdrSeries(self.beats_s, values)
         bridged = np.interp(self.beats_s, self.beats_s[known], values[known])
-        return Series(self.beats_s, np.where(np.isfinite(values), bridged, np.nan))
+        return EdrSeries(self.beats_s, np.where(np.isfinite(values), bridged, np.nan))
 
     def _cut(self, centres_s: FloatArray, offsets_s: FloatArray) -> FloatArray:
         stretch = max(1.0, STEP_S * self.fs)

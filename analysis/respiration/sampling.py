@@ -10,7 +10,7 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import hann
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
-from analysis.respiration.model import EDR_FS, Series
+from analysis.respiration.breathing import EDR_FS, EdrSeries
 
 #: A longer time without a value could hide a whole breath, and is left as a gap.
 LONGEST_BRIDGE_S = 5.0
@@ -36,15 +36,15 @@ def is_covered(known_s: FloatArray, times_s: FloatArray) -> BoolArray:
     return covered
 
 
-def without_gaps(series: Series) -> Series:
+def without_gaps(series: EdrSeries) -> EdrSeries:
     """The finite values, at strictly rising times."""
     finite = np.isfinite(series.values)
     times_s, values = series.times_s[finite], series.values[finite].astype(float)
     rising = times_s > np.maximum.accumulate(np.concatenate(([-np.inf], times_s[:-1])))
-    return Series(times_s[rising], values[rising])
+    return EdrSeries(times_s[rising], values[rising])
 
 
-def interpolate(series: Series, times_s: FloatArray) -> FloatArray:
+def interpolate(series: EdrSeries, times_s: FloatArray) -> FloatArray:
     """A cubic spline through the series, NaN in its gaps."""
     if np.array_equal(series.times_s, times_s):
         return series.values

@@ -1,7 +1,7 @@
 """Simulated nights, for the example and for tests. They support no claim about accuracy."""
 
 from analysis.simulation.edf import write_edf
-from analysis.simulation.night import SimulatedNight, simulate_night
+from analysis.simulation.sleeper import SimulatedNight, simulate_night
 from analysis.simulation.waveform import ecg_from_beats
 
 __all__ = ["SimulatedNight", "ecg_from_beats", "simulate_night", "write_edf"]

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.arrays import FloatArray
-from analysis.recording.model import SIMULATOR_CODE
-from analysis.simulation.night import SimulatedNight
+from analysis.recording.contents import SIMULATOR_CODE
+from analysis.simulation.sleeper import SimulatedNight
 
 if TYPE_CHECKING:
     from edfio import Patient

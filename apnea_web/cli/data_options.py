@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from apnea_web.cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from analysis.evaluation.datasets import LabelledNight
+    from analysis.datasets.labelled_nights import LabelledNight
 
 _APNEA_ECG_URL = "https://physionet.org/files/apnea-ecg/1.0.0/"
 
@@ -35,14 +35,14 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
 
 
 def fetch_if_asked(arguments: argparse.Namespace) -> None:
-    from analysis.evaluation.download import download_apnea_ecg
+    from analysis.datasets.download import download_apnea_ecg
 
     if arguments.download:
         download_apnea_ecg(arguments.data / "apnea-ecg", arguments.download)
 
 
 def chosen_nights(arguments: argparse.Namespace) -> "list[LabelledNight]":
-    from analysis.evaluation.datasets import load_nights
+    from analysis.datasets.labelled_nights import load_nights
 
     folder = arguments.data
     if (folder / "apnea-ecg").is_dir() and not (folder / "nights.csv").exists():

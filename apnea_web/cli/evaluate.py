@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _measure_model(arguments: argparse.Namespace) -> str:
-    from analysis.evaluation.metrics import decisions_table, scores_table
-    from analysis.evaluation.running import run_models
+    from analysis.evaluation.score_tables import decisions_table, scores_table
+    from analysis.training.running import run_models
 
     model, nights = load_model(arguments.model), chosen_nights(arguments)
     outcomes = run_models([(night, model) for night in nights], arguments.jobs)

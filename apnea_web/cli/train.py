@@ -13,8 +13,8 @@ from apnea_web.cli.data_options import add_data_options, chosen_nights, fetch_if
 from apnea_web.cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from analysis.evaluation.datasets import LabelledNight
-    from analysis.evaluation.metrics import Outcome
+    from analysis.datasets.labelled_nights import LabelledNight
+    from analysis.training.metrics import Outcome
 
 _ALL = "all"
 
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from analysis.evaluation import full, metrics
+    from analysis.evaluation import all_variants, score_tables
 
     if arguments.method != _ALL and arguments.out.suffix != ".npz":
         raise UsageError("A model's file must end in .npz.")
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     fetch_if_asked(arguments)
     if arguments.method == _ALL:
-        print(full.report(arguments.data, arguments.jobs, models_to=arguments.out))
+        print(all_variants.report(arguments.data, arguments.jobs, models_to=arguments.out))
         return 0
 
     nights = chosen_nights(arguments)
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
     card = replace(model.card, name=arguments.out.stem, command=_command(arguments))
     save_model(replace(model, card=card), arguments.out)
     if outcomes:
-        print(metrics.scores_table(outcomes), end="\n\n")
+        print(score_tables.scores_table(outcomes), end="\n\n")
     print(*card.summary, f"Wrote {arguments.out}", sep="\n")
     return 0
 
@@ -75,13 +75,13 @@ def run(arguments: argparse.Namespace) -> int:
 def _train_network(
     nights: "list[LabelledNight]", arguments: argparse.Namespace
 ) -> "tuple[Model, list[Outcome]]":
-    from analysis.evaluation.default import training
+    from analysis.training.network import ensemble
 
-    return training.train_default(
+    return ensemble.train_default(
         nights,
-        edr=_edr(arguments, nights, with_ecg=training.EDR, without=None),
-        steps=arguments.steps or training.STEPS,
-        members_per_fold=arguments.members or training.MEMBERS_PER_FOLD,
+        edr=_edr(arguments, nights, with_ecg=ensemble.EDR, without=None),
+        steps=arguments.steps or ensemble.STEPS,
+        members_per_fold=arguments.members or ensemble.MEMBERS_PER_FOLD,
         jobs=arguments.jobs,
     )
 
@@ -89,10 +89,10 @@ def _train_network(
 def _train_paper_method(
     nights: "list[LabelledNight]", arguments: argparse.Namespace
 ) -> "tuple[Model, list[Outcome]]":
-    from analysis.evaluation.cards import describe_training
-    from analysis.evaluation.datasets import load_nights
-    from analysis.evaluation.paper_training import Variant, cross_validate, extract_rows, fit_model
-    from analysis.evaluation.running import run_models
+    from analysis.datasets.labelled_nights import load_nights
+    from analysis.training.cards import describe_training
+    from analysis.training.paper_methods import Variant, cross_validate, extract_rows, fit_model
+    from analysis.training.running import run_models
 
     paper, jobs = APNEA_METHODS.load(arguments.method), arguments.jobs
     from_beats = "rsa" if paper.edr and not paper.edr_is_optional else None

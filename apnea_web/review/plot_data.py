@@ -8,7 +8,7 @@ from analysis.arrays import FloatArray, bridge_gaps
 from analysis.beats.intervals import LONGEST_RR_S
 from analysis.respiration import respiration_from_beats
 from analysis.scoring import UNSCORED_REASONS, Result
-from apnea_web.studies.excerpt import Excerpt, Series
+from apnea_web.studies.excerpt import Excerpt, Trace
 from apnea_web.studies.signal_store import read_excerpt, read_overview
 from apnea_web.studies.thinning import thin
 
@@ -55,10 +55,10 @@ def window_data(prefix: str, *, start_s: int, length_s: int, strip_s: int, edr: 
     data: Json = {
         "beats": _listed(window.beats_s, 3),
         "rr": _listed(np.where(rr_s <= 2 * LONGEST_RR_S, rr_s * 1000, np.nan), 0),
-        "edr": _line(Series(_standard(breathing.samples), breathing.fs, breathing.first_index)),
-        "companions": [
+        "edr": _line(Trace(_standard(breathing.samples), breathing.fs, breathing.first_index)),
+        "sensors": [
             {"label": channel.label, "kind": channel.kind, **_line(series)}
-            for channel, series in window.companions.items()
+            for channel, series in window.sensors.items()
         ],
         "ecg": None,
     }
@@ -70,7 +70,7 @@ def window_data(prefix: str, *, start_s: int, length_s: int, strip_s: int, edr: 
     return data
 
 
-def _derive(excerpt: Excerpt, method: str) -> Series:
+def _derive(excerpt: Excerpt, method: str) -> Trace:
     edr, ecg, recorded = excerpt.edr, excerpt.ecg, excerpt.recorded
     duration_s, beats_s = len(edr.samples) / edr.fs, excerpt.beats_s - edr.start_s
     respiration = respiration_from_beats(
@@ -81,7 +81,7 @@ def _derive(excerpt: Excerpt, method: str) -> Series:
         method,
         recorded=recorded.samples if recorded else None,
     )
-    return Series(respiration.signal, respiration.fs, round(edr.start_s * respiration.fs))
+    return Trace(respiration.signal, respiration.fs, round(edr.start_s * respiration.fs))
 
 
 def _standard(samples: FloatArray) -> FloatArray:
@@ -92,7 +92,7 @@ def _standard(samples: FloatArray) -> FloatArray:
     return centred / (np.percentile(np.abs(np.nan_to_num(centred)), 95) or 1)
 
 
-def _line(series: Series) -> Json:
+def _line(series: Trace) -> Json:
     times_s, values = thin(series, _MOST_POINTS)
     size = np.abs(values[np.isfinite(values)]).max(initial=1e-9)
     return {"times": _listed(times_s, 3), "values": _listed(values, 3 - int(np.log10(size)))}

@@ -14,7 +14,7 @@ BEAT_MARGIN_S = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Trace:
     """Even samples, the first of which is sample ``first_index`` of the recording."""
 
     samples: FloatArray
@@ -29,36 +29,36 @@ class Series:
     def times_s(self) -> FloatArray:
         return (self.first_index + np.arange(len(self.samples))) / self.fs
 
-    def cut(self, start_s: float, stop_s: float) -> "Series":
+    def cut(self, start_s: float, stop_s: float) -> "Trace":
         first = max(math.ceil(start_s * self.fs), self.first_index)
         stop = max(math.ceil(stop_s * self.fs), first)
         samples = self.samples[first - self.first_index : stop - self.first_index]
-        return Series(samples, self.fs, first)
+        return Trace(samples, self.fs, first)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Excerpt:
     #: Clean ECG in millivolts; None for a list of beats.
-    ecg: Series | None
+    ecg: Trace | None
     #: The same before cleaning, which some EDR methods read.
-    recorded: Series | None
+    recorded: Trace | None
     #: Seconds from the recording's start.
     beats_s: FloatArray
-    edr: Series
+    edr: Trace
     #: Recorded airflow, effort and SpO2.
-    companions: dict[Channel, Series]
+    sensors: dict[Channel, Trace]
 
     @classmethod
     def of_night(cls, recording: Recording, result: Result) -> "Excerpt":
-        traces, companions = result.traces, recording.read_companions()
+        traces, sensors = result.traces, recording.read_sensors()
         if traces is None:
             raise ValueError("A stored result has no signals.")
         return cls(
-            ecg=None if traces.ecg is None else Series(traces.ecg, traces.fs),
-            recorded=None if recording.ecg is None else Series(recording.ecg, recording.fs),
+            ecg=None if traces.ecg is None else Trace(traces.ecg, traces.fs),
+            recorded=None if recording.ecg is None else Trace(recording.ecg, recording.fs),
             beats_s=traces.beats_s,
-            edr=Series(traces.respiration.signal, traces.respiration.fs),
-            companions={c.channel: Series(c.samples, c.channel.fs) for c in companions},
+            edr=Trace(traces.respiration.signal, traces.respiration.fs),
+            sensors={c.channel: Trace(c.samples, c.channel.fs) for c in sensors},
         )
 
     def cut(self, start_s: float, stop_s: float) -> "Excerpt":
@@ -70,5 +70,5 @@ class Excerpt:
             recorded=self.recorded.cut(start_s, stop_s) if self.recorded else None,
             beats_s=self.beats_s[first:stop],
             edr=self.edr.cut(start_s, stop_s),
-            companions={c: series.cut(start_s, stop_s) for c, series in self.companions.items()},
+            sensors={c: series.cut(start_s, stop_s) for c, series in self.sensors.items()},
         )

@@ -10,7 +10,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from analysis.method_table import MethodError
-from analysis.models.model import parse_model
+from analysis.models.model_file import parse_model
 from analysis.pipeline import analyze
 from analysis.recording import RecordingError, read_header, read_recording
 from analysis.respiration.coupling import coupling_spectrogram

@@ -17,7 +17,7 @@ from django.core.files.storage import default_storage
 from analysis.arrays import FloatArray
 from analysis.recording import Channel
 from analysis.respiration.coupling import Coupling
-from apnea_web.studies.excerpt import Excerpt, Series
+from apnea_web.studies.excerpt import Excerpt, Trace
 
 FORMAT = 1
 BLOCK_S = 900
@@ -25,7 +25,7 @@ BLOCK_S = 900
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    edr: Series
+    edr: Trace
     coupling: Coupling
 
 
@@ -34,7 +34,7 @@ def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: f
     for number in range(block_count):
         block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
         series = {"edr": block.edr}
-        series |= {f"companion{i}": each for i, each in enumerate(block.companions.values())}
+        series |= {f"companion{i}": each for i, each in enumerate(block.sensors.values())}
         arrays = {name: each.samples.astype(np.float32) for name, each in series.items()}
         if block.ecg and block.recorded:
             # Half precision keeps a microvolt of each, which one sum with an offset would not.
@@ -58,7 +58,7 @@ def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: f
         "block_count": block_count,
         "ecg_fs": float(night.ecg.fs) if night.ecg else None,
         "edr_fs": float(night.edr.fs),
-        "companions": [asdict(channel) for channel in night.companions],
+        "companions": [asdict(channel) for channel in night.sensors],
     }
     default_storage.save(f"{prefix}/index.json", ContentFile(json.dumps(index).encode()))
 
@@ -70,9 +70,9 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
     last = min(max(math.ceil(stop_s / block_s) - 1, first), last_block)
     blocks = [_read_arrays(f"{prefix}/{number}.npz") for number in range(first, last + 1)]
 
-    def join(name: str, fs: float) -> Series:
+    def join(name: str, fs: float) -> Trace:
         samples = np.concatenate([block[name] for block in blocks], dtype=np.float32)
-        return Series(samples, fs, math.ceil(first * block_s * fs))
+        return Trace(samples, fs, math.ceil(first * block_s * fs))
 
     channels = [Channel(**channel) for channel in index["companions"]]
     ecg = recorded = None
@@ -84,14 +84,14 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
         recorded=recorded,
         beats_s=np.unique(np.concatenate([block["beats_s"] for block in blocks])),
         edr=join("edr", index["edr_fs"]),
-        companions={c: join(f"companion{i}", c.fs) for i, c in enumerate(channels)},
+        sensors={c: join(f"companion{i}", c.fs) for i, c in enumerate(channels)},
     ).cut(start_s, stop_s)
 
 
 def read_overview(prefix: str) -> Overview:
     arrays = _read_arrays(f"{prefix}/night.npz")
     return Overview(
-        edr=Series(arrays["edr"], _read_index(prefix)["edr_fs"]),
+        edr=Trace(arrays["edr"], _read_index(prefix)["edr_fs"]),
         coupling=Coupling(
             times_s=arrays["coupling_times_s"],
             frequencies_hz=arrays["coupling_frequencies_hz"],

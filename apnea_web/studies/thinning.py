@@ -3,10 +3,10 @@
 import numpy as np
 
 from analysis.arrays import FloatArray
-from apnea_web.studies.excerpt import Series
+from apnea_web.studies.excerpt import Trace
 
 
-def thin(series: Series, most_points: int) -> tuple[FloatArray, FloatArray]:
+def thin(series: Trace, most_points: int) -> tuple[FloatArray, FloatArray]:
     """Times and values: the lowest and the highest sample of each short stretch, in their order."""
     times_s, samples = series.times_s, series.samples
     if len(samples) <= most_points:

@@ -5,7 +5,7 @@ from scipy.signal import csd, welch
 from scipy.stats import rankdata
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
-from analysis.respiration.model import BREATHING_BAND_HZ, EDR_FS
+from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS
 from analysis.respiration.sampling import MINUTE_SAMPLES, band_pass, by_minute
 
 LONGEST_LAG_S = 1.0

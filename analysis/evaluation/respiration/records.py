@@ -11,7 +11,7 @@ from scipy.signal import resample_poly
 
 from analysis.arrays import MINUTE_S, FloatArray, bridge_gaps
 from analysis.recording import RecordingError
-from analysis.respiration.model import EDR_FS
+from analysis.respiration.breathing import EDR_FS
 from analysis.respiration.rates import breath_counting
 
 ECG_NAMES = ("II", "ECG")

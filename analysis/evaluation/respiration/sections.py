@@ -9,9 +9,9 @@ from scipy.stats import friedmanchisquare, rankdata, studentized_range
 
 from analysis.arrays import FloatArray
 from analysis.evaluation.bootstrap import with_interval
+from analysis.evaluation.markdown import figure, markdown_table
 from analysis.evaluation.respiration.measures import concordance
 from analysis.evaluation.respiration.scores import FILTER_TYPES, RecordScores
-from analysis.evaluation.tables import figure, markdown_table
 from analysis.respiration import EDR_METHODS, RATE_METHODS
 
 Records = list[RecordScores]

@@ -6,8 +6,8 @@ from datetime import date, time
 from itertools import accumulate
 from typing import BinaryIO, Literal
 
+from analysis.recording.contents import RecordingError, Subject
 from analysis.recording.limits import check_signal_count
-from analysis.recording.model import RecordingError, Subject
 from analysis.recording.text import decode_bytewise, printable, to_number
 
 BLOCK_BYTES = 256

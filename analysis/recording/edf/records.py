@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
+from analysis.recording.contents import RecordingError
 from analysis.recording.edf.header import BLOCK_BYTES, EdfHeader
-from analysis.recording.model import RecordingError
 from analysis.recording.samples import from_24_bits
 from analysis.recording.text import to_number
 

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.recording.model import RecordingError
+from analysis.recording.contents import RecordingError
 from analysis.recording.text import to_number
 
 FEWEST_ROWS = 3

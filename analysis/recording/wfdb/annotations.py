@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import FloatArray
-from analysis.recording.model import RecordingError
+from analysis.recording.contents import RecordingError
 
 #: In the order in which they are tried.
 BEAT_SUFFIXES = (".qrs", ".ecg", ".atr")

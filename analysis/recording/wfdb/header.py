@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
+from analysis.recording.contents import RecordingError
 from analysis.recording.limits import check_limit, check_signal_count
-from analysis.recording.model import RecordingError
 from analysis.recording.text import decode, printable, to_number
 
 _LARGEST_HEADER_BYTES = 2**21

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.recording.contents import RecordingError
 from analysis.recording.labels import millivolts_per_unit
-from analysis.recording.model import RecordingError
 from analysis.recording.source import Source, Track
 
 #: A segment's track, the frame at which it begins, and its length in frames.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import IntArray
-from analysis.recording.model import RecordingError
+from analysis.recording.contents import RecordingError
 from analysis.recording.samples import from_24_bits
 from analysis.recording.wfdb.header import SignalSpec
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.respiration.fusion.weights import Mixture
-from analysis.respiration.paths import best_path
+from analysis.respiration.viterbi import best_path
 
 #: Evidence, in minutes of full correlation, that turns the sign where two minutes half agree.
 TURN_COST = 3.0

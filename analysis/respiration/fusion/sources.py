@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.respiration.breathing import BREATHING_BAND_HZ
 from analysis.respiration.heartbeats import BEATS_AT_ONCE, QRS_REACH_S, Heartbeats, cut_windows
 from analysis.respiration.methods import rsa
-from analysis.respiration.model import BREATHING_BAND_HZ
 from analysis.respiration.sampling import band_pass, interpolate
 
 #: Principal components of the complex. R amplitude, QRS area and slopes are mixtures of these.

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from analysis.arrays import FloatArray
-from analysis.respiration.model import EDR_FS
+from analysis.respiration.breathing import EDR_FS
 from analysis.respiration.sampling import MINUTE_SAMPLES, short_spectra
 
 FRAME_SAMPLES = round(32 * EDR_FS)

@@ -1,1 +1,1 @@
-"""One EDR method a file. Each is ``derive(Heartbeats) -> Series``."""
+"""One EDR method a file. Each is ``derive(Heartbeats) -> EdrSeries``."""

@@ -7,11 +7,11 @@ swings from about -1 to 1.
 
 import numpy as np
 
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.fusion.sign import orient
 from analysis.respiration.fusion.sources import gather_sources, typical_size
 from analysis.respiration.fusion.weights import fit_weights
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import Series
 from analysis.respiration.sampling import MINUTE_SAMPLES, even_times, is_covered
 
 #: The median size of a sine wave that swings from -1 to 1.
@@ -20,11 +20,11 @@ SINE_SIZE = 0.5**0.5
 FAINTEST = 0.1
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     times_s = even_times(len(heartbeats.ecg) / heartbeats.fs)
     covered = is_covered(heartbeats.beats_s[heartbeats.alignment.sizes > 0], times_s)
     if not covered.any():
-        return Series(times_s, np.full(len(times_s), np.nan))
+        return EdrSeries(times_s, np.full(len(times_s), np.nan))
     sources, upward = gather_sources(heartbeats, times_s)
     weights = orient(fit_weights(sources), upward)
     minutes = np.arange(len(times_s)) / MINUTE_SAMPLES - 0.5
@@ -32,4 +32,4 @@ def derive(heartbeats: Heartbeats) -> Series:
     for source, by_minute in zip(sources, weights.T, strict=True):
         signal += source * np.interp(minutes, np.arange(len(weights)), by_minute)
     signal *= SINE_SIZE / typical_size(signal[covered], FAINTEST)
-    return Series(times_s, np.where(covered, signal, np.nan))
+    return EdrSeries(times_s, np.where(covered, signal, np.nan))

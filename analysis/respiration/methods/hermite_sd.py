@@ -4,11 +4,11 @@ Departures: those of ``hermite_basis``; and atypical beats are bridged, where th
 minutes.
 """
 
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.hermite_basis import EDR_COEFFICIENTS, expand_complexes
-from analysis.respiration.model import Series
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     coefficients = expand_complexes(heartbeats, EDR_COEFFICIENTS).coefficients
     return heartbeats.typical_series(coefficients.std(axis=1, ddof=1))

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.fft import dct, idct
 
 from analysis.arrays import FloatArray
+from analysis.respiration.breathing import EDR_FS, EdrSeries
 from analysis.respiration.cepstrum import FilterType, filter_cepstrum, lifter
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import EDR_FS, Series
 
 
-def derive(heartbeats: Heartbeats, filter_type: FilterType = "butterworth") -> Series:
+def derive(heartbeats: Heartbeats, filter_type: FilterType = "butterworth") -> EdrSeries:
     return filter_cepstrum(heartbeats, _filter_stretch, filter_type)
 
 

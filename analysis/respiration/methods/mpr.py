@@ -7,11 +7,11 @@ atypical beats are bridged.
 
 import numpy as np
 
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import STEP_S, Heartbeats
 from analysis.respiration.methods.phase_space import phase_portraits
-from analysis.respiration.model import Series
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     radius = np.hypot(*phase_portraits(heartbeats))
     return heartbeats.typical_series(np.trapezoid(radius, dx=STEP_S, axis=1))

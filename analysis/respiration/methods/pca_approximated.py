@@ -4,11 +4,11 @@ The complexes are projected on the first eigenvector of their samples' covarianc
 however long the night. The window and the atypical beats are as in ``pca_segmented``.
 """
 
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.components import component_series
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.methods.pca_segmented import HALF_WINDOW_S
-from analysis.respiration.model import Series
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     return component_series(heartbeats, HALF_WINDOW_S)

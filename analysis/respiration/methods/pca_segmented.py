@@ -7,13 +7,13 @@ a factor. Atypical beats are bridged.
 """
 
 from analysis.arrays import MINUTE_S
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.components import component_series
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import Series
 
 HALF_WINDOW_S = 0.125
 STRETCH_S = 30 * MINUTE_S
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     return component_series(heartbeats, HALF_WINDOW_S, STRETCH_S)

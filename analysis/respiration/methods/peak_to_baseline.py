@@ -9,9 +9,9 @@ its filter: this is a Butterworth, run both ways.
 import numpy as np
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.methods.r_amplitude import peak_heights
-from analysis.respiration.model import Series
 from analysis.respiration.sampling import band_pass, even_times, interpolate, without_gaps
 
 BAND_HZ = (0.0666, 0.5)
@@ -19,8 +19,8 @@ OUTLIER_SDS = 2.0
 CONTEXT_S = 8 * MINUTE_S
 
 
-def derive(heartbeats: Heartbeats) -> Series:
-    peaks = without_gaps(Series(heartbeats.beats_s, peak_heights(heartbeats)))
+def derive(heartbeats: Heartbeats) -> EdrSeries:
+    peaks = without_gaps(EdrSeries(heartbeats.beats_s, peak_heights(heartbeats)))
     kept = ~_is_outlier(*peaks)
     times_s = even_times(len(heartbeats.ecg) / heartbeats.fs)
     # A run of outliers is bridged by a line, since a spline would swing wide; only gaps stay NaN.
@@ -28,8 +28,8 @@ def derive(heartbeats: Heartbeats) -> Series:
     if kept.any():
         heights = np.interp(peaks.times_s, peaks.times_s[kept], heights[kept])
     lone = ~kept & np.roll(kept, 1) & np.roll(kept, -1)
-    signal = interpolate(Series(peaks.times_s[~lone], heights[~lone]), times_s)
-    return Series(times_s, band_pass(signal, BAND_HZ))
+    signal = interpolate(EdrSeries(peaks.times_s[~lone], heights[~lone]), times_s)
+    return EdrSeries(times_s, band_pass(signal, BAND_HZ))
 
 
 def _is_outlier(times_s: FloatArray, heights: FloatArray) -> BoolArray:

@@ -8,8 +8,8 @@ rate. Atypical beats are bridged, where the paper chose excerpts without artefac
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import STEP_S, Heartbeats
-from analysis.respiration.model import Series
 from analysis.respiration.suspects import replace_suspects
 
 HALF_WINDOW_S = 0.04
@@ -23,7 +23,7 @@ def phase_portraits(heartbeats: Heartbeats) -> tuple[FloatArray, FloatArray]:
     return complexes[:, :-delay], complexes[:, delay:]
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     x, y = phase_portraits(heartbeats)
     shoelace = x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)
     return heartbeats.typical_series(replace_suspects(np.abs(shoelace.sum(axis=1)) / 2))

@@ -8,13 +8,13 @@ atypical beats are bridged.
 
 import numpy as np
 
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import STEP_S, Heartbeats
-from analysis.respiration.model import Series
 
 ONSET_S = -0.048
 LENGTH_S = 0.1
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     complexes = heartbeats.complexes(ONSET_S, ONSET_S + LENGTH_S)
     return heartbeats.typical_series(np.trapezoid(np.abs(complexes), dx=STEP_S, axis=1))

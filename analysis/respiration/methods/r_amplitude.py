@@ -6,8 +6,8 @@ minutes.
 """
 
 from analysis.arrays import FloatArray
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import Series
 
 PEAK_REACH_S = 0.012
 
@@ -16,5 +16,5 @@ def peak_heights(heartbeats: Heartbeats) -> FloatArray:
     return heartbeats.complexes(-PEAK_REACH_S, PEAK_REACH_S).max(axis=1)
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     return heartbeats.typical_series(peak_heights(heartbeats))

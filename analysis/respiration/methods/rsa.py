@@ -8,13 +8,13 @@ their minutes, and one that no heart could make, as across a gap, is left out.
 import numpy as np
 
 from analysis.beats.intervals import is_plausible, is_sinus
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.model import Series
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     rr_s = np.diff(heartbeats.beats_s)
     times_s = heartbeats.beats_s[:-1] + rr_s / 2
     sinus = is_sinus(rr_s)
     bridged = np.interp(times_s, times_s[sinus], rr_s[sinus]) if sinus.any() else rr_s
-    return Series(times_s, np.where(is_plausible(rr_s), bridged, np.nan))
+    return EdrSeries(times_s, np.where(is_plausible(rr_s), bridged, np.nan))

@@ -9,12 +9,12 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.beats.intervals import is_plausible
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.heartbeats import BEATS_AT_ONCE, Heartbeats
-from analysis.respiration.model import Series
 from analysis.respiration.suspects import replace_suspects
 
 
-def derive(heartbeats: Heartbeats) -> Series:
+def derive(heartbeats: Heartbeats) -> EdrSeries:
     # Sample n covers the positions from n to n + 1.
     edges = np.clip(heartbeats.alignment.peaks_s * heartbeats.fs + 0.5, 0, len(heartbeats.ecg))
     edges = np.maximum.accumulate(edges)
@@ -25,7 +25,7 @@ def derive(heartbeats: Heartbeats) -> Series:
         ]
     )
     variances[~is_plausible(np.diff(heartbeats.beats_s))] = np.nan
-    return Series(heartbeats.beats_s[:-1], replace_suspects(variances))
+    return EdrSeries(heartbeats.beats_s[:-1], replace_suspects(variances))
 
 
 def _variances(ecg: FloatArray, edges: FloatArray) -> FloatArray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray, IntArray
-from analysis.respiration.model import EDR_FS
+from analysis.respiration.breathing import EDR_FS
 from analysis.respiration.sampling import MINUTE_SAMPLES
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.fft import rfft, rfftfreq
 
 from analysis.arrays import MINUTE_S, FloatArray
-from analysis.respiration.model import BREATHING_BAND_HZ, EDR_FS
+from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS
 from analysis.respiration.sampling import band_pass, by_minute
 
 #: Zero padding to steps of a quarter of a breath a minute.

@@ -8,10 +8,10 @@ rate that changes within the minute.
 import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
-from analysis.respiration.model import BREATHING_BAND_HZ, EDR_FS
-from analysis.respiration.paths import best_path
+from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS
 from analysis.respiration.rates.cycles import mean_by_minute
 from analysis.respiration.sampling import MINUTE_SAMPLES, band_pass, short_spectra
+from analysis.respiration.viterbi import best_path
 
 FRAME_SAMPLES = round(24 * EDR_FS)
 FRAMES_A_MINUTE = 6

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.arrays import MINUTE_S, FloatArray, true_runs
 from analysis.scoring import Minute, Result
 from apnea_web.reports.clock import NightClock
-from apnea_web.studies.excerpt import Excerpt, Series
+from apnea_web.studies.excerpt import Excerpt, Trace
 from apnea_web.studies.thinning import thin
 
 COLOURS = {"apnea": "#d55e00", "normal": "#0072b2", "unscored": "#c3cbd2"}
@@ -131,7 +131,7 @@ def example(minute: Minute, excerpt: Excerpt, scales: dict[str, FloatArray]) -> 
 
 
 def shared_scales(excerpts: list[Excerpt]) -> dict[str, FloatArray]:
-    def joined(series: list[Series | None]) -> FloatArray:
+    def joined(series: list[Trace | None]) -> FloatArray:
         return np.concatenate([[], *(each.samples for each in series if each)])
 
     rr_ms = np.concatenate([[], *(np.diff(excerpt.beats_s) * 1000 for excerpt in excerpts)])

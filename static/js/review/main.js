@@ -64,8 +64,8 @@ function describeRange() {
   if (isValid) timeline.mark(first * 60, (last + 1) * 60, selection.cursorS);
 }
 
-function offerOverlays(companions) {
-  const breathing = companions.filter(({ kind }) => kind !== "spo2");
+function offerOverlays(sensors) {
+  const breathing = sensors.filter(({ kind }) => kind !== "spo2");
   if (!breathing.length || !byId("overlay-choice").hidden) return;
   byId("overlay").append(...breathing.map(({ label }) => new Option(label, label)));
   byId("overlay-choice").hidden = false;
@@ -83,7 +83,7 @@ async function loadWindow() {
     const query = { start_s: view.startS, length_s: view.lengthS, strip_s: view.stripS, edr: byId("edr-method")?.value ?? "" };
     const data = await ask("GET", `window/?${new URLSearchParams(query)}`);
     if (night.hasEcg) {
-      offerOverlays(data.companions);
+      offerOverlays(data.sensors);
       byId("strip-scale").textContent = drawStrip(byId("strip"), data, view.stripS);
       byId("strip-heading").textContent = `ECG from ${clock.text(view.stripS, { seconds: true })}`;
     }

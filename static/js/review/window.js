@@ -38,7 +38,7 @@ export function drawWindow(element, clock, data, { startS, lengthS, stripS, over
     name: "RR", mode: "lines+markers", marker: { size: markerSize - 1 }, hoverinfo: "y",
   }]);
 
-  const recorded = data.companions.find((channel) => channel.label === overlay);
+  const recorded = data.sensors.find((channel) => channel.label === overlay);
   const under = recorded && laidOver(recorded, data.edr);
   const edr = data.edr.values.map((value) => (value === null ? null : value * (under?.sign ?? 1)));
   add(
@@ -46,7 +46,7 @@ export function drawWindow(element, clock, data, { startS, lengthS, stripS, over
     ...(recorded ? [[recorded.times, under.values, { name: "Overlay", line: { color: colour("apnea"), width: 1.5, dash: "dot" } }]] : []),
     [data.edr.times, edr, { name: "EDR", line: { color: colour("brand"), width: 1.5 } }],
   );
-  for (const { label, kind, times, values } of data.companions) {
+  for (const { label, kind, times, values } of data.sensors) {
     const short = label.length > LONGEST_TITLE ? `${label.slice(0, LONGEST_TITLE - 1)}…` : label;
     add(
       { title: plainText(short), weight: 0.8, axis: { visible: kind === "spo2", nticks: 3 } },

@@ -4,8 +4,8 @@ from scipy.signal import periodogram
 
 from analysis.features import hermite, hrv_edr, janbakhshi, sadr
 from analysis.features.abnormal_peaks import has_abnormal_peak
+from analysis.features.beat_series import beat_spectrum
 from analysis.features.night import Night
-from analysis.features.series import beat_spectrum
 from analysis.simulation import ecg_from_beats
 
 BEATS_S = np.cumsum(0.9 + 0.05 * np.sin(1.4 * np.arange(330)))

@@ -6,12 +6,12 @@ import pytest
 
 from analysis import analyze
 from analysis.classifiers.network.layers import Layer, run_member
-from analysis.evaluation.datasets import load_nights
-from analysis.evaluation.default.calibrating import calibrated_by_other_folds
-from analysis.evaluation.default.training import members_blind_to, out_of_fold
-from analysis.evaluation.metrics import accuracy, auc, by_database
+from analysis.datasets.labelled_nights import load_nights
 from analysis.method_table import MethodError
 from analysis.models import available_models, load_model
+from analysis.training.calibrating import calibrated_by_other_folds
+from analysis.training.metrics import accuracy, auc, by_database
+from analysis.training.network.ensemble import members_blind_to, out_of_fold
 
 
 def test_the_shipped_models_say_what_trained_them_and_how_they_do_on_clinic_patients():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.respiration import RATE_METHODS
-from analysis.respiration.paths import best_path
+from analysis.respiration.viterbi import best_path
 
 TIMES_S = np.arange(5 * 240) / 4
 

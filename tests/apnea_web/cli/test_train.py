@@ -75,9 +75,9 @@ def test_a_damaged_download_is_refused_and_then_resumed(mirror, database, tmp_pa
 
 
 def test_all_prints_the_papers_figures_beside_ours(database, tmp_path, monkeypatch, capsys):
-    from analysis.evaluation import full
+    from analysis.evaluation import all_variants
 
-    monkeypatch.setattr(full, "SIGNALS", {"rr-edr": ("phase-space",)})
+    monkeypatch.setattr(all_variants, "SIGNALS", {"rr-edr": ("phase-space",)})
     shutil.copytree(database, tmp_path / "apnea-ecg")
     assert run("train", "all", "--data", tmp_path, "--out", tmp_path / "models", "--jobs", 1) == 0
     assert "| rr-edr | phase-space | network | 89.6 |" in capsys.readouterr().out
@@ -93,7 +93,7 @@ def test_a_method_that_needs_the_ecg_is_not_trained_on_beats(shared_data, tmp_pa
 
 def test_the_path_on_real_minutes_that_have_an_ecg_and_a_belt(shared_data, monkeypatch, capsys):
     signals = {"hrv-edr": ("hermite-sd",), "edr-spectrum": ("chest",)}
-    monkeypatch.setattr("analysis.evaluation.paths.SIGNALS", signals)
+    monkeypatch.setattr("analysis.evaluation.ecg_excerpts.SIGNALS", signals)
     assert run("evaluate", "paths", "--data", shared_data, "--jobs", 1) == 0
     rows = capsys.readouterr().out.strip().splitlines()[2:]
     assert len(rows) == 2

@@ -23,7 +23,7 @@ def test_a_window_across_two_blocks_holds_the_analysed_signal(window, night_edf)
     assert data["ecg"]["values"] == pytest.approx(traces.ecg[87_000:93_000], abs=0.002)
     near = traces.beats_s[(traces.beats_s > 865) & (traces.beats_s < 935)]
     assert data["beats"] == pytest.approx(near, abs=0.001)
-    assert [each["kind"] for each in data["companions"]] == ["effort", "spo2"]
+    assert [each["kind"] for each in data["sensors"]] == ["effort", "spo2"]
 
 
 def test_a_minute_is_read_without_the_rest_of_the_night(window, study):

@@ -3,9 +3,9 @@ import pytest
 import wfdb
 
 import analysis
-from analysis.evaluation.respiration import DATABASES, report
 from analysis.evaluation.respiration.measures import correlation_by_minute
 from analysis.evaluation.respiration.records import read_record
+from analysis.evaluation.respiration.report import DATABASES, report
 from analysis.recording import RecordingError
 from analysis.respiration import EDR_METHODS
 from analysis.simulation import simulate_night

@@ -2,7 +2,7 @@
 
 from analysis.method_table import Method, MethodTable
 
-#: Each is ``derive(Heartbeats) -> Series``.
+#: Each is ``derive(Heartbeats) -> EdrSeries``.
 EDR_METHODS = MethodTable(
     "EDR method",
     "analysis.respiration.methods",

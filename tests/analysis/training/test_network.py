@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analysis.classifiers.network.layers import APNEA, CLINIC_APNEA
-from analysis.evaluation.datasets import load_nights
-from analysis.evaluation.default.crops import CROP_MINUTES, Example, draw_batch, make_example
+from analysis.datasets.labelled_nights import load_nights
 from analysis.features.channels import LEVEL
+from analysis.training.network.crops import CROP_MINUTES, Example, draw_batch, make_example
 
 
 def test_the_labels_of_a_stretched_crop_stay_with_its_signal():

@@ -14,20 +14,20 @@ from itertools import product
 import numpy as np
 
 from analysis.classifiers.network.layers import Layer
-from analysis.evaluation.cards import describe_training
-from analysis.evaluation.datasets import LabelledNight
-from analysis.evaluation.default.calibrating import (
+from analysis.datasets.labelled_nights import LabelledNight
+from analysis.method_table import MethodError
+from analysis.models import Card, Model
+from analysis.training.calibrating import (
     SICK_FROM_AHI,
     below_every_sick_night,
     calibrated_by_other_folds,
     fit_calibration,
 )
-from analysis.evaluation.default.crops import Example, make_example
-from analysis.evaluation.metrics import Outcome
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.running import run_models
-from analysis.method_table import MethodError
-from analysis.models import Card, Model
+from analysis.training.cards import describe_training
+from analysis.training.metrics import Outcome
+from analysis.training.network.crops import Example, make_example
+from analysis.training.parallel import map_parallel
+from analysis.training.running import run_models
 
 STEPS = 2500
 MEMBERS_PER_FOLD = 4
@@ -123,7 +123,7 @@ def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
 
 
 def _train_member(member: dict, examples: Sequence[Example]) -> dict[str, np.ndarray]:
-    from analysis.evaluation.default.torch_network import train_member
+    from analysis.training.network.torch_member import train_member
 
     own = [example for example in examples if example.fold != member["left_out_fold"]]
     return train_member(own, LAYERS, member["number"], member["steps"])

@@ -9,15 +9,15 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.classifiers import APNEA_METHODS, fitting
 from analysis.classifiers.paper_method import PAPER_CHAIN, PaperMethod
-from analysis.evaluation.datasets import LabelledNight, fit_length
-from analysis.evaluation.metrics import Outcome
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.running import run_model
-from analysis.features.series import CHEST
+from analysis.datasets.labelled_nights import LabelledNight, fit_length
+from analysis.features.beat_series import CHEST
 from analysis.method_table import MethodError
 from analysis.models import Card, Model
 from analysis.preparation import prepare_night
 from analysis.respiration import EDR_METHODS
+from analysis.training.metrics import Outcome
+from analysis.training.parallel import map_parallel
+from analysis.training.running import run_model
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,12 @@ import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA
-from analysis.evaluation.datasets import CLINIC_DATABASES, LabelledNight, fit_length, other_beats
+from analysis.datasets.labelled_nights import (
+    CLINIC_DATABASES,
+    LabelledNight,
+    fit_length,
+    other_beats,
+)
 from analysis.features import channels as channel
 from analysis.features.channels import network_channels
 from analysis.preparation import prepare_night

@@ -8,7 +8,7 @@ from torch import nn
 from torch.nn import functional
 
 from analysis.classifiers.network.layers import ASLEEP, Layer
-from analysis.evaluation.default.crops import CROP_MINUTES, Example, draw_batch
+from analysis.training.network.crops import CROP_MINUTES, Example, draw_batch
 
 _BATCH_SIZE = 32
 _LEARNING_RATE = 4e-3

@@ -16,18 +16,18 @@ from analysis.respiration import beat_series
 CHEST = "chest"
 
 #: Times in seconds, and a value at each.
-Series = tuple[FloatArray, FloatArray]
+BeatSeries = tuple[FloatArray, FloatArray]
 
 _FEWEST_BEATS = 8
 _SPECTRUM_POINTS = 256
 _BINS_AVERAGED = 4
 
 
-def rr_series(night: Night) -> Series:
+def rr_series(night: Night) -> BeatSeries:
     return plausible_intervals(correct_beats(night.beats_s))
 
 
-def edr_series(night: Night, edr: str) -> Series:
+def edr_series(night: Night, edr: str) -> BeatSeries:
     if edr == "rsa":
         return rr_series(night)
     times_s, values = (
@@ -36,7 +36,9 @@ def edr_series(night: Night, edr: str) -> Series:
     return times_s[np.isfinite(values)], values[np.isfinite(values)]
 
 
-def each_minute(series: Series, minute_count: int) -> Iterator[tuple[int, FloatArray, FloatArray]]:
+def each_minute(
+    series: BeatSeries, minute_count: int
+) -> Iterator[tuple[int, FloatArray, FloatArray]]:
     """Each minute that has enough beats: its number, and its part of the series."""
     times_s, values = series
     bounds = minute_bounds(times_s, minute_count)
@@ -51,8 +53,8 @@ def beat_spectrum(values: FloatArray) -> FloatArray:
     return power[: _SPECTRUM_POINTS // 2].reshape(-1, _BINS_AVERAGED).mean(axis=1)
 
 
-def _chest(night: Night) -> Series:
-    belts = [signal for signal in night.read_companions() if signal.channel.kind == "effort"]
+def _chest(night: Night) -> BeatSeries:
+    belts = [signal for signal in night.read_sensors() if signal.channel.kind == "effort"]
     if not belts:
         raise MethodError(
             "This model reads recorded chest movement, which the recording lacks. Choose another."

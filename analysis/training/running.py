@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from analysis.evaluation.datasets import LabelledNight
-from analysis.evaluation.metrics import Outcome
-from analysis.evaluation.parallel import map_parallel
+from analysis.datasets.labelled_nights import LabelledNight
 from analysis.models import Model
 from analysis.pipeline import analyze
+from analysis.training.metrics import Outcome
+from analysis.training.parallel import map_parallel
 
 
 def run_model(night: LabelledNight, model: Model) -> Outcome:

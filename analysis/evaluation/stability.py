@@ -6,14 +6,14 @@ from statistics import median
 
 import numpy as np
 
+from analysis.datasets.labelled_nights import LabelledNight, load_nights, other_beats
 from analysis.evaluation.bootstrap import with_interval
-from analysis.evaluation.datasets import LabelledNight, load_nights, other_beats
-from analysis.evaluation.parallel import map_parallel
-from analysis.evaluation.tables import markdown_table
+from analysis.evaluation.markdown import markdown_table
 from analysis.models import Model, load_model
 from analysis.pipeline import analyze
 from analysis.recording import Recording
 from analysis.simulation import ecg_from_beats
+from analysis.training.parallel import map_parallel
 
 _ECG_RATE_HZ = 100.0
 _COMPARISONS = {

@@ -5,15 +5,15 @@ from operator import attrgetter
 from pathlib import Path
 
 from analysis.classifiers import APNEA_METHODS
-from analysis.evaluation import metrics
-from analysis.evaluation.cards import describe_training
-from analysis.evaluation.datasets import LabelledNight, database_folder, load_nights
-from analysis.evaluation.paper_training import Variant, cross_validate, extract_rows, fit_model
+from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.evaluation.markdown import figure, markdown_table
 from analysis.evaluation.papers import score_nights
-from analysis.evaluation.running import run_models
-from analysis.evaluation.tables import figure, markdown_table
-from analysis.features.series import CHEST
+from analysis.features.beat_series import CHEST
 from analysis.models import save_model
+from analysis.training import metrics
+from analysis.training.cards import describe_training
+from analysis.training.paper_methods import Variant, cross_validate, extract_rows, fit_model
+from analysis.training.running import run_models
 
 #: By method and EDR, then by classifier.
 Published = dict[tuple[str, str | None], dict[str, float]]

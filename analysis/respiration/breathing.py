@@ -26,7 +26,7 @@ class Respiration:
     qrs_size: FloatArray | None = None
 
 
-class Series(NamedTuple):
+class EdrSeries(NamedTuple):
     """An EDR before it is sampled evenly: for most methods, one value a beat."""
 
     times_s: FloatArray

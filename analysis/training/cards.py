@@ -4,10 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.evaluation import metrics
-from analysis.evaluation.datasets import CLINIC_DATABASES, CREDITS, PHYSIONET_CREDIT, LabelledNight
-from analysis.evaluation.metrics import Outcome
+from analysis.datasets.labelled_nights import (
+    CLINIC_DATABASES,
+    CREDITS,
+    PHYSIONET_CREDIT,
+    LabelledNight,
+)
 from analysis.models import Card
+from analysis.training import metrics
+from analysis.training.metrics import Outcome
 
 _TITLES = {"apnea-ecg": "Apnea-ECG"}
 

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.evaluation import metrics
-from analysis.evaluation.datasets import LabelledNight, database_folder, load_nights
-from analysis.evaluation.full import SIGNALS, variants
-from analysis.evaluation.paper_training import cross_validate, extract_rows
-from analysis.evaluation.tables import markdown_table
-from analysis.features.series import CHEST
+from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.evaluation.all_variants import SIGNALS, variants
+from analysis.evaluation.markdown import markdown_table
+from analysis.features.beat_series import CHEST
+from analysis.training import metrics
+from analysis.training.paper_methods import cross_validate, extract_rows
 
 
 def nights_with_ecg(data: Path) -> list[LabelledNight]:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.evaluation.datasets import load_nights
-from analysis.evaluation.default.calibrating import calibrated_by_other_folds, with_calibration
-from analysis.evaluation.default.training import out_of_fold
-from analysis.evaluation.metrics import Outcome, decisions_table, scores_table
-from analysis.evaluation.tables import figure, markdown_table
+from analysis.datasets.labelled_nights import load_nights
+from analysis.evaluation.markdown import figure, markdown_table
+from analysis.evaluation.score_tables import decisions_table, scores_table
 from analysis.models import load_model
+from analysis.training.calibrating import calibrated_by_other_folds, with_calibration
+from analysis.training.metrics import Outcome
+from analysis.training.network.ensemble import out_of_fold
 
 
 def report(data: Path, jobs: int) -> str:

@@ -12,7 +12,7 @@ def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-class Companions:
+class Siblings:
     def __init__(self, header_path: Path) -> None:
         self._header = header_path
         self._homes = (header_path.parent.resolve(), header_path.resolve().parent)

@@ -78,7 +78,7 @@ class Recording:
     sha256: str | None = None
     notes: tuple[Note, ...] = ()
     #: Reads the recorded respiration and SpO2, for the one method that needs them. Private.
-    read_companions: Callable[[], list[Signal]] = field(default=list, repr=False)
+    read_sensors: Callable[[], list[Signal]] = field(default=list, repr=False)
 
     @classmethod
     def from_ecg(cls, ecg: FloatArray, fs: float) -> "Recording":

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.evaluation.metrics import Outcome
 from analysis.scoring import Minute, Result, Review, rescore
 from analysis.scoring.calibration import ENOUGH_MINUTES, Calibration, burden, swing, to_even_scale
+from analysis.training.metrics import Outcome
 
 HEALTHY_BELOW_AHI = 1
 SICK_FROM_AHI = 15

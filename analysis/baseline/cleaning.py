@@ -1,0 +1,48 @@
+"""The baseline methods by name, run over a night in blocks."""
+
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from analysis.arrays import FloatArray, as_ecg
+from analysis.baseline.hum import find_hum_hz, remove_hum
+from analysis.filters import in_blocks
+from analysis.method_table import Method, MethodTable
+
+#: Each takes a stretch of ECG without gaps and its rate, and returns the wander.
+BASELINE_METHODS = MethodTable(
+    "baseline method",
+    "analysis.baseline",
+    {
+        "default": Method("Two medians at a reduced rate", "median:quick_median_wander"),
+        "median": Method("Medians of 200 and 600 ms", "median:median_wander"),
+        "hvd": Method("Hilbert vibration decomposition (Sharma)", "hvd:hvd_wander"),
+        "emd-morphology": Method("EMD with morphological filters", "emd_morphology:emd_wander"),
+    },
+)
+
+_BLOCK_S = 600
+_MARGIN_S = 10
+
+
+def remove_baseline(ecg: ArrayLike, fs: float, method: str = "median") -> FloatArray:
+    """The ECG without its baseline wander. Gaps (NaN) stay gaps."""
+    return _without_wander(as_ecg(ecg, fs), fs, method, lambda block: block)
+
+
+def clean_ecg(ecg: FloatArray, fs: float, method: str = "default") -> FloatArray:
+    """The ECG without hum and wander. There is no low-pass: it would blur the EDR."""
+    hum_hz = find_hum_hz(ecg, fs)
+    return _without_wander(ecg, fs, method, lambda block: remove_hum(block, fs, hum_hz))
+
+
+def _without_wander(
+    ecg: FloatArray, fs: float, method: str, prepare: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    estimate_wander = BASELINE_METHODS.load(method)
+
+    def transform(block: FloatArray) -> FloatArray:
+        block = prepare(block)
+        return block - estimate_wander(block, fs)
+
+    return in_blocks(ecg, transform, _BLOCK_S * fs, _MARGIN_S * fs)

@@ -1,0 +1,1 @@
+"""Labelled nights, who is who, and their folds. The chain never imports this."""

@@ -1,0 +1,1 @@
+"""From labelled nights to a model. The chain never imports this."""
