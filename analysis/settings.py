@@ -50,6 +50,8 @@ def describe_provenance(
             "simulated": header.is_simulated,
             "start_date": header.start_date.isoformat() if header.start_date else None,
             "start_time": header.start_time.isoformat() if header.start_time else None,
+            "conditions": sorted(recording.conditions),
+            "cautions": [asdict(caution) for caution in recording.cautions],
         },
         "settings": asdict(settings) | {"edr": respiration.method},
         "model": {
@@ -58,6 +60,7 @@ def describe_provenance(
             "method": model.card.method,
             "sha256": model.sha256,
             "summary": list(model.card.summary),
+            "scores": model.card.scores,
         },
         "calibration": model.card.calibration,
     }

@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "apnea_web.accounts",
     "apnea_web.patients",
     "apnea_web.studies",
+    "apnea_web.references",
     "apnea_web.uploads",
     "apnea_web.worklist",
     "apnea_web.review",

@@ -12,5 +12,9 @@ urlpatterns = [
     path("uploads/", include("apnea_web.uploads.urls")),
     path("studies/", include("apnea_web.review.urls")),
     path("studies/", include("apnea_web.reports.urls")),
+    path("", include("apnea_web.records.urls")),
+    path("", include("apnea_web.erasure.urls")),
+    path("", include("apnea_web.audit.urls")),
+    path("", include("apnea_web.agreement.urls")),
     path("api/v1/", include("apnea_web.api.urls")),
 ]

@@ -71,12 +71,19 @@ class Recording:
     duration_s: float
     #: Seconds from the start, for a list of beats only.
     beats_s: FloatArray | None = None
+    #: Percent as recorded, evenly sampled from time 0, NaN in gaps. None without an oximeter.
+    spo2: FloatArray | None = None
+    spo2_fs: float = 1.0
     #: The label of the lead that was read.
     channel: str | None = None
     header: Header = field(default_factory=Header)
     #: SHA-256 of the input's content.
     sha256: str | None = None
     notes: tuple[Note, ...] = ()
+    #: What the file says of the patient: keys of ``scoring.CONDITIONS``. Private.
+    conditions: frozenset[str] = frozenset()
+    #: What about the device weakens the method; they join the result's cautions. Private.
+    cautions: tuple[Note, ...] = ()
     #: Reads the recorded respiration and SpO2, for the one method that needs them. Private.
     read_sensors: Callable[[], list[Signal]] = field(default=list, repr=False)
 
