@@ -1,6 +1,7 @@
 """Nights with labelled minutes: any folder of WFDB records, and the three databases that we use."""
 
 import csv
+import math
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import wfdb
 
 from analysis.arrays import MINUTE_S, FloatArray
-from analysis.recording import Recording, RecordingError, read_recording
+from analysis.recording import Recording, RecordingError, read_recording, read_sensors
 from analysis.recording.wfdb.annotations import read_beats
 from analysis.recording.wfdb.header import parse_header
 
@@ -20,6 +21,9 @@ CREDITS = {
     "apnea-ecg": "Apnea-ECG: Penzel et al., Computers in Cardiology 27:255, 2000",
     "slpdb": "MIT-BIH Polysomnographic: Ichimaru and Moody, Psychiatry Clin Neurosci 53:175, 1999",
     "ucddb": "St. Vincent's University Hospital and University College Dublin sleep apnea database",
+    "hugcdn": "HuGCDN2014-OXI: Juliá-Serdá, Navarro-Esteva and Ravelo-García, Mendeley Data 2023, "
+    "doi:10.17632/cdxs63gdzc.1, under CC BY 4.0",
+    "nsrdb": "MIT-BIH Normal Sinus Rhythm: Beth Israel Hospital Arrhythmia Laboratory",
 }
 PHYSIONET_CREDIT = (
     "From PhysioNet (Goldberger et al., Circulation 101(23):e215, 2000), "
@@ -29,6 +33,9 @@ PHYSIONET_CREDIT = (
 _RESPIRATORY_MARKS = {"H", "HA", "OA", "X", "CA", "CAA"}
 _EVENT = re.compile(r"(\d\d):(\d\d):(\d\d)\s+(?:APNEA|HYP)\S*\s+(?:[A-Z]+\s+)*(\d+)")
 _SHORTEST_EVENT_IN_MINUTE_S = 5
+# HuGCDN publishes each night's group, and no AHI.
+_GROUP_AHI = {"control": (0, 5), "desaturating": (25, math.inf), "non-desaturating": (25, math.inf)}
+_AWAKE_CLOCK_H, _ASLEEP_CLOCK_H = (9.5, 20.5), (1.5, 5.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,9 +52,28 @@ class LabelledNight:
     apnea: FloatArray
     #: Likewise, the share of the minute that was slept; empty where there are no stages.
     asleep: FloatArray
+    #: The database's own class of the night, such as ``control``.
+    group: str | None = None
+    #: A record on the same clock that holds the night's SpO2.
+    spo2_path: Path | None = None
+    #: Whether the labels follow from the time of day alone: nobody scored them.
+    is_labelled_by_clock: bool = False
+
+    @property
+    def cohort(self) -> str:
+        return self.database
+
+    @property
+    def ahi_bounds(self) -> tuple[float, float] | None:
+        """The least and the most that the laboratory's AHI can be."""
+        return _GROUP_AHI.get(self.group or "") if self.ahi is None else (self.ahi, self.ahi)
 
     def read(self) -> Recording:
-        return read_recording(self.path)
+        recording = read_recording(self.path)
+        for signal in read_sensors(self.spo2_path) if self.spo2_path else ():
+            if signal.channel.kind == "spo2":
+                return replace(recording, spo2=signal.samples, spo2_fs=signal.channel.fs)
+        return recording
 
 
 def fit_length(values: FloatArray, minute_count: int) -> FloatArray:
@@ -82,6 +108,8 @@ def load_nights(folder: Path) -> list[LabelledNight]:
     """
     folder = folder.resolve()
     listed = _read_list(folder / "nights.csv") or _read_list(folder.parent / "nights.csv")
+    for inner in sorted(folder.glob("*/nights.csv")):
+        listed |= _read_list(inner)
     paths = [folder / database / f"{record}.hea" for database, record in listed]
     paths = [path for path in paths if path.exists()] or sorted(folder.glob("*.hea"))
     # Apnea-ECG has eight nights again with respiration, as a01r and a01er.
@@ -101,16 +129,58 @@ def load_nights(folder: Path) -> list[LabelledNight]:
                 path=path,
                 apnea=labels[0],
                 asleep=labels[1],
+                spo2_path=_oximetry_record(path),
             )
             if row := listed.get((night.database, night.record)):
                 ahi = float(row["ahi"]) if row["ahi"] else None
                 night = replace(night, subject=row["subject"], fold=int(row["fold"]), ahi=ahi)
+                night = replace(night, group=row.get("group") or None)
             nights.append(night)
     if not nights:
         raise RecordingError(
             f"{folder} holds no WFDB record with minute labels. Each .hea needs an .apn beside it."
         )
     return nights
+
+
+def load_holters(folder: Path) -> list[LabelledNight]:
+    """The whole days of healthy people in ``folder/nsrdb``; none if that is absent.
+
+    Nobody scored them, so their labels come from the clock: awake and free of apnea from 09:30 to
+    20:30, asleep from 01:30 to 05:00, and unknown at other times.
+    """
+    days = []
+    for number, path in enumerate(sorted((folder.resolve() / "nsrdb").glob("*.hea"))):
+        header = parse_header(path)
+        if header.start_time is None:
+            raise RecordingError(f"{path.name} needs a start time, to tell day from night.")
+        minutes = np.arange(int(header.frame_count / header.frame_hz) // MINUTE_S)
+        clock_h = (header.start_time.hour + (header.start_time.minute + minutes) / 60) % 24
+        by_day, by_night = (
+            (first <= clock_h) & (clock_h < last)
+            for first, last in (_AWAKE_CLOCK_H, _ASLEEP_CLOCK_H)
+        )
+        days.append(
+            LabelledNight(
+                database="nsrdb",
+                record=path.stem,
+                subject=f"nsrdb-{path.stem}",
+                fold=number % FOLD_COUNT,
+                ahi=None,
+                path=path,
+                apnea=np.where(by_day, 0.0, np.nan),
+                asleep=np.select([by_day, by_night], [0.0, 1.0], np.nan),
+                is_labelled_by_clock=True,
+            )
+        )
+    return days
+
+
+def _oximetry_record(path: Path) -> Path | None:
+    """Apnea-ECG keeps the SpO2 of a01 in a record of its own, a01r."""
+    name, folder = f"{path.stem}r.hea", path.parent
+    places = (folder / name, folder.with_name(f"{folder.name}-respiration") / name)
+    return next((place for place in places if place.exists()), None)
 
 
 def _read_list(path: Path) -> dict[tuple[str, str], dict[str, str]]:
