@@ -11,6 +11,7 @@ from analysis.scoring import Result
 
 #: Beats are kept this far outside an excerpt, so that its RR intervals reach both edges.
 BEAT_MARGIN_S = 5.0
+SPO2_FS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +46,10 @@ class Excerpt:
     #: Seconds from the recording's start.
     beats_s: FloatArray
     edr: Trace
-    #: Recorded airflow, effort and SpO2.
+    #: Recorded channels beside the ECG, the best of each kind first.
     sensors: dict[Channel, Trace]
+    #: Percent as it was scored, NaN where it is not valid; None without an oximeter.
+    spo2: Trace | None = None
 
     @classmethod
     def of_night(cls, recording: Recording, result: Result) -> "Excerpt":
@@ -59,6 +62,7 @@ class Excerpt:
             beats_s=traces.beats_s,
             edr=Trace(traces.respiration.signal, traces.respiration.fs),
             sensors={c.channel: Trace(c.samples, c.channel.fs) for c in sensors},
+            spo2=None if traces.spo2 is None else Trace(traces.spo2, SPO2_FS),
         )
 
     def cut(self, start_s: float, stop_s: float) -> "Excerpt":
@@ -70,5 +74,6 @@ class Excerpt:
             recorded=self.recorded.cut(start_s, stop_s) if self.recorded else None,
             beats_s=self.beats_s[first:stop],
             edr=self.edr.cut(start_s, stop_s),
-            sensors={c: series.cut(start_s, stop_s) for c, series in self.sensors.items()},
+            sensors={c: trace.cut(start_s, stop_s) for c, trace in self.sensors.items()},
+            spo2=self.spo2.cut(start_s, stop_s) if self.spo2 else None,
         )

@@ -3,12 +3,15 @@
 Below an analysis's prefix lie ``index.json`` (format, rates, channels), ``0.npz``, ``1.npz``, ...
 (one block of time each, as separate files because S3 storage fetches a file whole), and
 ``night.npz`` (what the overview needs).
+
+Format 1 has no scored SpO2, and says "companion" for "sensor". It is read as it lies.
 """
 
 import io
 import json
 import math
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 from django.core.files.base import ContentFile
@@ -17,25 +20,27 @@ from django.core.files.storage import default_storage
 from analysis.arrays import FloatArray
 from analysis.recording import Channel
 from analysis.respiration.coupling import Coupling
-from apnea_web.studies.excerpt import Excerpt, Trace
+from apnea_web.studies.excerpt import SPO2_FS, Excerpt, Trace
 
-FORMAT = 1
+FORMAT = 2
 BLOCK_S = 900
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
     edr: Trace
-    coupling: Coupling
+    coupling: Coupling | None
 
 
-def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: float) -> None:
+def write_signals(
+    prefix: str, night: Excerpt, coupling: Coupling | None, duration_s: float
+) -> None:
     block_count = max(1, math.ceil(duration_s / BLOCK_S))
     for number in range(block_count):
         block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
-        series = {"edr": block.edr}
-        series |= {f"companion{i}": each for i, each in enumerate(block.sensors.values())}
-        arrays = {name: each.samples.astype(np.float32) for name, each in series.items()}
+        traces = {"edr": block.edr, "spo2": block.spo2}
+        traces |= {f"sensor{i}": each for i, each in enumerate(block.sensors.values())}
+        arrays = {name: each.samples.astype(np.float32) for name, each in traces.items() if each}
         if block.ecg and block.recorded:
             # Half precision keeps a microvolt of each, which one sum with an offset would not.
             removed = block.recorded.samples - block.ecg.samples
@@ -43,22 +48,19 @@ def write_signals(prefix: str, night: Excerpt, coupling: Coupling, duration_s: f
                 arrays["ecg"] = block.ecg.samples.astype(np.float16)
                 arrays["removed"] = removed.astype(np.float16)
         _write_arrays(f"{prefix}/{number}.npz", arrays | {"beats_s": block.beats_s})
-    _write_arrays(
-        f"{prefix}/night.npz",
-        {
-            "edr": night.edr.samples.astype(np.float32),
-            "coupling_times_s": coupling.times_s,
-            "coupling_frequencies_hz": coupling.frequencies_hz,
-            "coupling_power": coupling.power.astype(np.float32),
-        },
-    )
+    overview = {"edr": night.edr.samples.astype(np.float32)}
+    if coupling:
+        overview["coupling_times_s"] = coupling.times_s
+        overview["coupling_frequencies_hz"] = coupling.frequencies_hz
+        overview["coupling_power"] = coupling.power.astype(np.float32)
+    _write_arrays(f"{prefix}/night.npz", overview)
     index = {
         "format": FORMAT,
         "block_s": BLOCK_S,
         "block_count": block_count,
         "ecg_fs": float(night.ecg.fs) if night.ecg else None,
         "edr_fs": float(night.edr.fs),
-        "companions": [asdict(channel) for channel in night.sensors],
+        "sensors": [asdict(channel) for channel in night.sensors],
     }
     default_storage.save(f"{prefix}/index.json", ContentFile(json.dumps(index).encode()))
 
@@ -74,7 +76,8 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
         samples = np.concatenate([block[name] for block in blocks], dtype=np.float32)
         return Trace(samples, fs, math.ceil(first * block_s * fs))
 
-    channels = [Channel(**channel) for channel in index["companions"]]
+    sensor = "companion" if index["format"] == 1 else "sensor"
+    channels = [Channel(**channel) for channel in index[f"{sensor}s"]]
     ecg = recorded = None
     if index["ecg_fs"]:
         ecg = join("ecg", index["ecg_fs"])
@@ -84,23 +87,24 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
         recorded=recorded,
         beats_s=np.unique(np.concatenate([block["beats_s"] for block in blocks])),
         edr=join("edr", index["edr_fs"]),
-        sensors={c: join(f"companion{i}", c.fs) for i, c in enumerate(channels)},
+        sensors={c: join(f"{sensor}{i}", c.fs) for i, c in enumerate(channels)},
+        spo2=join("spo2", SPO2_FS) if "spo2" in blocks[0] else None,
     ).cut(start_s, stop_s)
 
 
 def read_overview(prefix: str) -> Overview:
     arrays = _read_arrays(f"{prefix}/night.npz")
-    return Overview(
-        edr=Trace(arrays["edr"], _read_index(prefix)["edr_fs"]),
-        coupling=Coupling(
+    coupling = None
+    if "coupling_power" in arrays:
+        coupling = Coupling(
             times_s=arrays["coupling_times_s"],
             frequencies_hz=arrays["coupling_frequencies_hz"],
             power=arrays["coupling_power"],
-        ),
-    )
+        )
+    return Overview(Trace(arrays["edr"], _read_index(prefix)["edr_fs"]), coupling)
 
 
-def _read_index(prefix: str) -> dict:
+def _read_index(prefix: str) -> dict[str, Any]:
     with default_storage.open(f"{prefix}/index.json") as stored:
         return json.load(stored)
 

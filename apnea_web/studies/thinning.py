@@ -6,9 +6,9 @@ from analysis.arrays import FloatArray
 from apnea_web.studies.excerpt import Trace
 
 
-def thin(series: Trace, most_points: int) -> tuple[FloatArray, FloatArray]:
+def thin(trace: Trace, most_points: int) -> tuple[FloatArray, FloatArray]:
     """Times and values: the lowest and the highest sample of each short stretch, in their order."""
-    times_s, samples = series.times_s, series.samples
+    times_s, samples = trace.times_s, trace.samples
     if len(samples) <= most_points:
         return times_s, samples
     width = -(-2 * len(samples) // most_points)
