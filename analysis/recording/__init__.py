@@ -1,16 +1,27 @@
-"""EDF, BDF and WFDB files and lists of beats, read into a ``Recording``."""
+"""The files of a night, read into a ``Recording``."""
 
-from analysis.recording.contents import Channel, Header, Recording, RecordingError, Signal, Subject
-from analysis.recording.reading import read_header, read_recording, read_sensors
+from analysis.recording.contents import (
+    Channel,
+    Header,
+    MissingDetailError,
+    Preview,
+    Recording,
+    RecordingError,
+    Signal,
+    Subject,
+)
+from analysis.recording.reading import read_header, read_recording, read_spo2
 
 __all__ = [
     "Channel",
     "Header",
+    "MissingDetailError",
+    "Preview",
     "Recording",
     "RecordingError",
     "Signal",
     "Subject",
     "read_header",
     "read_recording",
-    "read_sensors",
+    "read_spo2",
 ]

@@ -1,9 +1,13 @@
 """What the readers return."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
 from datetime import date, time
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import FloatArray, count_minutes
 from analysis.notes import Note
@@ -16,6 +20,42 @@ ChannelKind = Literal["ecg", "airflow", "effort", "spo2", "other"]
 
 class RecordingError(ValueError):
     """A file that cannot be used. The message names the cause and what to do."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    """Enough of one column to draw it, and to see what a rate would make of it."""
+
+    label: str
+    #: A few seconds of samples; of a list of beats, the first intervals.
+    values: tuple[float, ...]
+    holds: Literal["samples", "intervals"] = "samples"
+    #: At a rate ``fs``, the recording lasts ``sample_count / fs`` seconds,
+    sample_count: int | None = None
+    #: and the heart beats ``60 * fs / samples_per_beat`` times a minute.
+    samples_per_beat: float | None = None
+
+
+class MissingDetailError(RecordingError):
+    """A file that can be read once the user gives its rate, or chooses its channel."""
+
+    def __init__(
+        self, message: str, needs: Literal["rate", "channel"], previews: Sequence[Preview]
+    ) -> None:
+        super().__init__(message, needs, tuple(previews))
+        self.needs = needs
+        #: For ``channel``, one for each choice. Patient data.
+        self.previews = tuple(previews)
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.args[0]!r})"
+
+    def to_dict(self) -> dict[str, Any]:
+        previews = [asdict(each) | {"values": list(each.values)} for each in self.previews]
+        return {"needs": self.needs, "message": str(self), "previews": previews}
 
 
 @dataclass(frozen=True)
@@ -88,17 +128,67 @@ class Recording:
     read_sensors: Callable[[], list[Signal]] = field(default=list, repr=False)
 
     @classmethod
-    def from_ecg(cls, ecg: FloatArray, fs: float) -> "Recording":
-        """Wrap an ECG in millivolts that is already in memory."""
-        return cls(ecg=ecg, fs=fs, duration_s=len(ecg) / fs)
+    def from_ecg(
+        cls, ecg: ArrayLike, fs: float, *, spo2: ArrayLike | None = None, spo2_fs: float = 1.0
+    ) -> "Recording":
+        """Wrap an ECG in millivolts that is already in memory.
+
+        ``spo2`` is in percent, evenly sampled at ``spo2_fs`` from the same start, NaN in gaps.
+        """
+        samples, fs = _series(ecg, "ecg"), _rate(fs, "fs")
+        return cls(
+            ecg=samples,
+            fs=fs,
+            duration_s=len(samples) / fs,
+            spo2=None if spo2 is None else _series(spo2, "spo2"),
+            spo2_fs=_rate(spo2_fs, "spo2_fs"),
+        )
 
     @classmethod
-    def from_beats(cls, beats_s: FloatArray, duration_s: float | None = None) -> "Recording":
+    def from_beats(
+        cls,
+        beats_s: ArrayLike,
+        duration_s: float | None = None,
+        *,
+        spo2: ArrayLike | None = None,
+        spo2_fs: float = 1.0,
+    ) -> "Recording":
         """Wrap beat times, in seconds from the start, that are already in memory."""
+        times_s = _series(beats_s, "beats_s")
+        if not np.isfinite(times_s).all() or np.any(np.diff(times_s) < 0):
+            raise RecordingError(
+                "beats_s must be rising times in seconds. For RR intervals, give their running sum."
+            )
         if duration_s is None:
-            duration_s = float(beats_s[-1]) if len(beats_s) else 0.0
-        return cls(ecg=None, fs=1000.0, duration_s=duration_s, beats_s=beats_s)
+            duration_s = float(times_s[-1]) if len(times_s) else 0.0
+        return cls(
+            ecg=None,
+            fs=1000.0,
+            duration_s=duration_s,
+            beats_s=times_s,
+            spo2=None if spo2 is None else _series(spo2, "spo2"),
+            spo2_fs=_rate(spo2_fs, "spo2_fs"),
+        )
 
     @property
     def minute_count(self) -> int:
         return count_minutes(self.duration_s)
+
+
+def _series(values: ArrayLike, name: str) -> FloatArray:
+    """Floats in one dimension, from a list, integers, a masked array, or one column or row."""
+    try:
+        array = np.asanyarray(values)
+        if array.dtype not in (np.float32, np.float64):
+            array = array.astype(float)
+    except (TypeError, ValueError) as error:
+        raise RecordingError(f"{name} must hold numbers: {error}") from error
+    if array.ndim == 0 or sum(length > 1 for length in array.shape) > 1:
+        raise RecordingError(f"{name} must be one series of numbers; its shape is {array.shape}.")
+    return np.asarray(np.ma.filled(array, np.nan)).reshape(-1)
+
+
+def _rate(fs: float, name: str) -> float:
+    if not 0 < fs < math.inf:
+        raise RecordingError(f"{name} must be a rate above 0 Hz, not {fs!r}.")
+    return float(fs)

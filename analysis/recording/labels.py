@@ -12,9 +12,10 @@ _LOOK_ALIKE = re.compile(
     r"imp[eéÃã]|\bimp\b|rate|pulse|\b(hr|rr|rri|bpm|edr|off)\b|quality|status|resp|derived|marker"
 )
 _DERIVED = re.compile(r"rate|phase|limit|imp[eé]dance|inductance|status|quality|b b|event|snor")
+_COMPUTED = re.compile(r"\b(cal|sum|rip flow|x ?flow)\b")
 _KINDS: dict[ChannelKind, re.Pattern[str]] = {
     "spo2": re.compile(r"\bs[pa]?[o0]2\b|saturation|\bosat\b"),
-    "airflow": re.compile(r"flow|nasal|therm|cannula"),
+    "airflow": re.compile(r"flow|nasal|therm|cannula|^resp n$"),
     "effort": re.compile(r"resp|thor|\btho\b|chest|abd|effort|\brip\b|ribcage"),
 }
 _NAMELESS = re.compile(r"(record \S+ )?(ch|chan|channel|sig|signal|col|lead|input)? ?\d*")
@@ -41,6 +42,11 @@ def classify(label: str, unit: str) -> ChannelKind:
     if _DERIVED.search(words):
         return "other"
     return next((kind for kind, pattern in _KINDS.items() if pattern.search(words)), "other")
+
+
+def is_computed(label: str) -> bool:
+    """Whether a breathing channel is made from others, as a belts' sum or calibration is."""
+    return bool(_COMPUTED.search(_words(label)))
 
 
 def is_nameless(label: str) -> bool:

@@ -11,7 +11,7 @@ from analysis.recording.edf.header import is_edf
 from analysis.recording.edf.reader import open_edf
 from analysis.recording.limits import check_limit
 from analysis.recording.rr_list.reader import open_rr_list
-from analysis.recording.source import Source
+from analysis.recording.source import Given, Source
 from analysis.recording.wfdb.header import parse_header
 from analysis.recording.wfdb.reader import open_wfdb
 from analysis.recording.wfdb.siblings import folded
@@ -21,12 +21,12 @@ _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")
 
 
 @contextmanager
-def open_source(path: Path, channel: str | None = None) -> Iterator[Source]:
-    """``channel`` matters here only to a list of RR intervals, where it names the column."""
+def open_source(*paths: Path, given: Given | None = None) -> Iterator[Source]:
+    channel = given.channel if given else None
     try:
-        files = _files_in(path) if path.is_dir() else [path]
-        if not all(file.is_file() for file in files):
-            raise RecordingError(f"There is no file {path.name}. Check its name and its folder.")
+        files = [file for path in paths for file in (_files_in(path) if path.is_dir() else [path])]
+        if absent := next((file for file in files if not file.is_file()), None):
+            raise RecordingError(f"There is no file {absent.name}. Check its name and its folder.")
         size = sum(file.stat().st_size for file in files)
         check_limit("upload_bytes", size, "The recording has", "bytes")
         if len(files) == 1 and is_zip(_start(files[0])):
@@ -71,7 +71,9 @@ def _open_one_of(files: list[Path], channel: str | None) -> Source:
         raise errors[0]
     # Scoring, or a CPAP machine's data, often lies in a file beside the recording.
     with_heart = [
-        s for s in sources if not s.tracks or any(t.channel.kind == "ecg" for t in s.tracks)
+        s
+        for s in sources
+        if s.beats_s is not None or any(t.channel.kind == "ecg" for t in s.tracks)
     ]
     if len(with_heart) > 1:
         names = ", ".join(source.files[0].name for source in with_heart[:5])

@@ -1,31 +1,43 @@
 """From a path to a recording, its header, or the channels beside its ECG."""
 
 import hashlib
-import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import tzinfo
 from functools import partial
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-from analysis.recording.contents import Header, Recording, Signal
+from analysis.recording.contents import Header, Recording, RecordingError, Signal
 from analysis.recording.leads import choose_lead, read_lead, with_differences
+from analysis.recording.limits import check_limit
 from analysis.recording.opening import open_source
-from analysis.recording.samples import read_track
-from analysis.recording.source import Source
+from analysis.recording.saturation import Saturation, read_saturation
+from analysis.recording.sensors import read_sensors
+from analysis.recording.source import Given, Source
 
-_SENSOR_COUNTS = {"airflow": 2, "effort": 2, "spo2": 1}
-_SENSOR_RATE_HZ = 32
+StrPath = str | os.PathLike[str]
+Paths = StrPath | Sequence[StrPath]
 
 
-def read_recording(path: str | os.PathLike[str], channel: str | None = None) -> Recording:
-    """Read one ECG lead, or a list of beats.
+def read_recording(
+    path: Paths,
+    channel: str | None = None,
+    fs: float | None = None,
+    time_zone: str | tzinfo | None = None,
+) -> Recording:
+    """Read one ECG lead or a list of beats, and the oxygen saturation if there is one.
 
-    ``path`` is an EDF or BDF file, any file of a WFDB record, a list of RR intervals, or a zip or
-    a folder that holds one of these. ``channel`` is a channel's label; without it, the clearest
-    ECG lead is taken. Raises RecordingError with the cause and what to do.
+    ``path`` is a file in one of the formats of docs/files.md, a zip or a folder, or a list of the
+    files of one night. ``channel`` is a channel's or a column's label; without it, the clearest
+    ECG lead is taken. ``fs`` is the rate in Hz of a file that states none. ``time_zone``, such as
+    "Europe/Dublin", is where stamps in UTC were recorded.
+
+    Raises RecordingError with the cause and what to do.
     """
-    with open_source(Path(path), channel) as source:
+    paths, given = _paths(path), _given(channel, fs, time_zone)
+    with open_source(*paths, given=given) as source:
         recording = Recording(
             ecg=None,
             fs=source.beat_resolution_hz,
@@ -33,32 +45,64 @@ def read_recording(path: str | os.PathLike[str], channel: str | None = None) -> 
             beats_s=source.beats_s,
             header=_header(source),
             notes=source.notes,
-            read_sensors=partial(read_sensors, path) if source.tracks else list,
+            read_sensors=partial(_read_sensors, paths, given) if source.tracks else list,
         )
-        if source.tracks:
+        if source.beats_s is None or (source.tracks and channel is not None):
             lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
             ecg, fs, lead_notes = read_lead(lead)
             notes = (*source.notes, *choice_notes, *lead_notes)
-            recording = replace(recording, ecg=ecg, fs=fs, channel=lead.channel.label, notes=notes)
-        return replace(recording, sha256=_checksum(source.files))
+            recording = replace(
+                recording, ecg=ecg, fs=fs, beats_s=None, channel=lead.channel.label, notes=notes
+            )
+        saturation = read_saturation(source.tracks)
+        return replace(
+            recording,
+            spo2=saturation.percent,
+            spo2_fs=saturation.fs,
+            notes=(*recording.notes, *saturation.notes),
+            sha256=_checksum(source.files),
+        )
 
 
-def read_header(path: str | os.PathLike[str], channel: str | None = None) -> Header:
+def read_spo2(path: Paths) -> Saturation:
+    """The saturation alone, also of a recording that has neither an ECG nor beats."""
+    with open_source(*_paths(path)) as source:
+        return read_saturation(source.tracks)
+
+
+def read_header(
+    path: Paths,
+    channel: str | None = None,
+    fs: float | None = None,
+    time_zone: str | tzinfo | None = None,
+) -> Header:
     """What a recording says of itself, without its samples."""
-    with open_source(Path(path), channel) as source:
+    with open_source(*_paths(path), given=_given(channel, fs, time_zone)) as source:
         return _header(source)
 
 
-def read_sensors(path: str | os.PathLike[str]) -> list[Signal]:
-    """Recorded airflow, effort and SpO2, at no more than 32 Hz."""
-    signals = []
-    with open_source(Path(path)) as source:
-        for kind, count in _SENSOR_COUNTS.items():
-            for track in [t for t in source.tracks if t.channel.kind == kind][:count]:
-                factor = math.ceil(track.channel.fs / _SENSOR_RATE_HZ)
-                channel = replace(track.channel, fs=track.channel.fs / factor)
-                signals.append(Signal(channel, read_track(track, reduce_by=factor)))
-    return signals
+def _read_sensors(paths: list[Path], given: Given) -> list[Signal]:
+    with open_source(*paths, given=given) as source:
+        return read_sensors(source.tracks)
+
+
+def _paths(path: Paths) -> list[Path]:
+    return [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
+
+
+def _given(channel: str | None, fs: float | None, time_zone: str | tzinfo | None) -> Given:
+    if fs is not None:
+        if not fs > 0:
+            raise RecordingError(f"The rate must be above 0 Hz, not {fs!r}.")
+        check_limit("rate_hz", fs, "The rate that was given is", "Hz")
+    if isinstance(time_zone, str):
+        try:
+            time_zone = ZoneInfo(time_zone)
+        except (KeyError, ValueError, OSError) as error:
+            raise RecordingError(
+                f"There is no time zone “{time_zone}”. Give one such as Europe/Dublin."
+            ) from error
+    return Given(channel, None if fs is None else float(fs), time_zone)
 
 
 def combined_checksum(file_checksums: Iterable[str]) -> str:

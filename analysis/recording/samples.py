@@ -9,8 +9,8 @@ from analysis.recording.source import Track
 _CHUNK_SAMPLES = 2**19
 
 
-def read_track(track: Track, *, reduce_by: int = 1) -> FloatArray:
-    """All samples as float32; with ``reduce_by``, the mean of each so many."""
+def read_track(track: Track, *, reduce_by: int = 1, average: bool = True) -> FloatArray:
+    """All samples as float32; with ``reduce_by``, the mean or the first of each so many."""
     samples = np.empty(track.sample_count // reduce_by, dtype=np.float32)
     step = max(1, _CHUNK_SAMPLES // reduce_by)
     # A damaged calibration can overflow; what is not finite counts as a gap.
@@ -18,7 +18,8 @@ def read_track(track: Track, *, reduce_by: int = 1) -> FloatArray:
         for first in range(0, len(samples), step):
             part = samples[first : first + step]
             chunk = track.read(first * reduce_by, (first + len(part)) * reduce_by)
-            part[:] = chunk if reduce_by == 1 else chunk.reshape(-1, reduce_by).mean(axis=1)
+            groups = chunk.reshape(-1, reduce_by)
+            part[:] = groups.mean(axis=1) if average and reduce_by > 1 else groups[:, 0]
             part[np.abs(part) > 1e12] = np.nan
     return samples
 

@@ -2,11 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 from analysis.arrays import FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import Channel, Header
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the user says, where a file does not."""
+
+    channel: str | None = None
+    fs: float | None = None
+    #: For stamps in UTC. None keeps them in UTC.
+    time_zone: tzinfo | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +37,6 @@ class Source:
     files: tuple[Path, ...]
     notes: tuple[Note, ...] = ()
     tracks: tuple[Track, ...] = ()
-    #: For a list of beats, which has no tracks.
+    #: For a list of beats, whose tracks hold no ECG.
     beats_s: FloatArray | None = None
     beat_resolution_hz: float = 1000.0

@@ -13,7 +13,8 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import Channel, Header, RecordingError
-from analysis.recording.labels import classify, make_unique
+from analysis.recording.labels import classify, is_nameless, make_unique
+from analysis.recording.leads import LOWEST_RATE_HZ
 from analysis.recording.limits import check_duration, check_signal_count
 from analysis.recording.source import Source, Track
 from analysis.recording.wfdb.annotations import BEAT_SUFFIXES, read_beats
@@ -32,7 +33,7 @@ def open_wfdb(header_path: Path, chosen: Path | None = None) -> Source:
     if header.segments:
         source = _open_segments(header, siblings)
     else:
-        source = _open_signals(header, siblings) or _open_beats(header, siblings, chosen)
+        source = _open_whole(header, siblings, chosen)
     check_duration(source.duration_s)
     notes = [*source.notes, *siblings.notes]
     if header.has_odd_start:
@@ -51,8 +52,34 @@ def _missing(name: str) -> RecordingError:
     )
 
 
-def _open_signals(header: WfdbHeader, siblings: Siblings) -> Source | None:
-    """None if no signal file is there."""
+def _open_whole(header: WfdbHeader, siblings: Siblings, chosen: Path | None) -> Source:
+    """The signals; and the annotated beats, unless a signal can be the ECG."""
+    signals, absent = _open_signals(header, siblings)
+    channels = [track.channel for track in signals.tracks] if signals else []
+    if signals and any(channel.kind == "ecg" for channel in channels):
+        return signals
+    may_be_ecg = any(is_nameless(c.label) and c.fs >= LOWEST_RATE_HZ for c in channels)
+    beats = None if may_be_ecg else _open_beats(header, siblings, chosen)
+    if beats and signals:
+        return replace(
+            beats,
+            duration_s=max(beats.duration_s, signals.duration_s),
+            files=(*beats.files, *signals.files),
+            notes=(*beats.notes, *signals.notes),
+            tracks=signals.tracks,
+        )
+    if absent and not beats:
+        raise _missing(absent[0])
+    if source := beats or signals:
+        return source
+    raise RecordingError(
+        "The record has neither a signal nor beats. Give its .dat file, or its beat annotations "
+        "(.qrs, .ecg or .atr), together with the header."
+    )
+
+
+def _open_signals(header: WfdbHeader, siblings: Siblings) -> tuple[Source | None, list[str]]:
+    """None if no signal file is there; and the names of those that are absent."""
     labels = make_unique(spec.label for spec in header.signals)
     by_file = defaultdict(list)
     for label, spec in zip(labels, header.signals, strict=True):
@@ -64,25 +91,25 @@ def _open_signals(header: WfdbHeader, siblings: Siblings) -> Source | None:
         for name, path in paths.items()
         if path
     }
+    absent = [name for name in by_file if name not in files]
     if not files:
-        return None
+        return None, absent
     frame_count, notes = _length(header, max(file.frame_count for file in files.values()))
     tracks = tuple(
         _track(file, signal, label, header.frame_hz, frame_count)
         for name, file in files.items()
         for signal, (label, _) in enumerate(by_file[name])
     )
-    for name in sorted(by_file.keys() - files.keys()):
-        if not any(track.channel.kind == "ecg" for track in tracks):
-            raise _missing(name)
+    if absent:
         notes.append(Note("file-missing", "One of the record's signal files is missing."))
-    return Source(
+    source = Source(
         header=_summary(header),
         duration_s=frame_count / header.frame_hz,
         files=(header.path, *(file.path for file in files.values())),
         notes=tuple(notes),
         tracks=tracks,
     )
+    return source, absent
 
 
 def _length(header: WfdbHeader, held: int) -> tuple[int, list[Note]]:
@@ -167,22 +194,25 @@ def _open_segment(name: str, parent: WfdbHeader, siblings: Siblings) -> Source:
             f"The segment {name} holds no signals, or has another rate than its record. "
             "Export the record again."
         )
-    source = _open_signals(header, siblings)
+    source, absent = _open_signals(header, siblings)
+    if absent and not (source and any(track.channel.kind == "ecg" for track in source.tracks)):
+        raise _missing(absent[0])
     if source is None:
         raise _missing(header.signals[0].file)
     return source
 
 
-def _open_beats(header: WfdbHeader, siblings: Siblings, chosen: Path | None) -> Source:
+def _open_beats(header: WfdbHeader, siblings: Siblings, chosen: Path | None) -> Source | None:
     candidates = [siblings.beside(suffix) for suffix in BEAT_SUFFIXES]
     # The labels in an .apn file are written as beats, one a minute.
-    if chosen and chosen.suffix.casefold() not in (".hea", ".apn", ".st"):
-        candidates.insert(0, chosen)
     named = [spec.file for spec in header.signals if spec.file != _NULL_FILE]
+    no_beats = {".hea", ".apn", ".st", ".dat", *(Path(name).suffix.casefold() for name in named)}
+    if chosen and chosen.suffix.casefold() not in no_beats:
+        candidates.insert(0, chosen)
     for path in filter(None, candidates):
         beats_s, resolution_hz = read_beats(path, header.frame_hz)
         if len(beats_s) > 1:
-            text = f"The record has no signal file, so its {path.suffix} beats were analysed."
+            text = f"The record comes without an ECG, so its {path.suffix} beats were analysed."
             return Source(
                 header=_summary(header, "WFDB beats"),
                 duration_s=max(header.frame_count / header.frame_hz, float(beats_s[-1])),
@@ -191,9 +221,4 @@ def _open_beats(header: WfdbHeader, siblings: Siblings, chosen: Path | None) -> 
                 beats_s=beats_s,
                 beat_resolution_hz=resolution_hz,
             )
-    if named:
-        raise _missing(named[0])
-    raise RecordingError(
-        "The record has neither a signal nor beats. Give its .dat file, or its beat annotations "
-        "(.qrs, .ecg or .atr), together with the header."
-    )
+    return None

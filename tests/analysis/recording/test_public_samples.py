@@ -77,3 +77,14 @@ def test_wfdb(shared_data):
     assert refused.keys() == {"12726.hea", "3234460_layout.hea"}
     assert "12726.dat is missing" in refused["12726.hea"]
     assert "neither a signal nor beats" in refused["3234460_layout.hea"]
+
+
+def test_a_sensors_own_signal_is_offered_first_and_a_flat_one_never(shared_data):
+    sensors = read_recording(shared_data / "formats/edf/subject1.edf").read_sensors()
+    labels = {
+        kind: [signal.channel.label for signal in sensors if signal.channel.kind == kind]
+        for kind in ("airflow", "effort", "spo2")
+    }
+    assert labels["airflow"][:2] == ["Airflow", "Nasal Pressure"]
+    assert labels["effort"] == ["Abdomen", "Chest", "RIP Sum Cal", "RIP Sum"]
+    assert labels["spo2"] == ["Saturation"]
