@@ -10,18 +10,29 @@ from analysis.recording.contents import (
     Signal,
     Subject,
 )
-from analysis.recording.reading import read_header, read_recording, read_spo2
+from analysis.recording.nights import Outline, group_nights
+from analysis.recording.reading import (
+    read_header,
+    read_outline,
+    read_recording,
+    read_sensors,
+    read_spo2,
+)
 
 __all__ = [
     "Channel",
     "Header",
     "MissingDetailError",
+    "Outline",
     "Preview",
     "Recording",
     "RecordingError",
     "Signal",
     "Subject",
+    "group_nights",
     "read_header",
+    "read_outline",
     "read_recording",
+    "read_sensors",
     "read_spo2",
 ]

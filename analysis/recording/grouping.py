@@ -1,43 +1,16 @@
 """Which of many files belong together."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import tzinfo
-from pathlib import Path, PurePath
+from collections.abc import Sequence
+from pathlib import PurePath
 
 from analysis.recording.wfdb.siblings import folded
 
 _SELF_CONTAINED = (".edf", ".bdf", ".rec", ".zip", ".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")
 
 
-HEAD_BYTES = 2**16
-TAIL_BYTES = 2**12
-
-
-@dataclass(frozen=True)
-class Glimpse:
-    """A file's size and its two ends: enough to tell what it is, and which hours it covers."""
-
-    size: int
-    head: bytes
-    tail: bytes
-
-    @classmethod
-    def of(cls, path: Path) -> "Glimpse":
-        size = path.stat().st_size
-        with path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
-            file.seek(max(size - TAIL_BYTES, 0))
-            return cls(size, head, file.read())
-
-
-def group_files(
-    names: Sequence[str],
-    glimpses: Mapping[str, Glimpse] | None = None,
-    time_zone: tzinfo | None = None,
-) -> list[list[str]]:
-    """One list of names for each recording, told from the names alone."""
+def group_files(names: Sequence[str]) -> list[list[str]]:
+    """One list of names for each file or WFDB record, told from the names alone."""
     stems = {name: folded(PurePath(name).stem) for name in names}
     headers = {stems[name] for name in names if name.casefold().endswith(".hea")}
 

@@ -12,9 +12,10 @@ from zoneinfo import ZoneInfo
 from analysis.recording.contents import Header, Recording, RecordingError, Signal
 from analysis.recording.leads import choose_lead, read_lead, with_differences
 from analysis.recording.limits import check_limit
+from analysis.recording.nights import Outline
 from analysis.recording.opening import open_source
 from analysis.recording.saturation import Saturation, read_saturation
-from analysis.recording.sensors import read_sensors
+from analysis.recording.sensors import sensor_signals
 from analysis.recording.source import Given, Source
 
 StrPath = str | os.PathLike[str]
@@ -45,7 +46,7 @@ def read_recording(
             beats_s=source.beats_s,
             header=_header(source),
             notes=source.notes,
-            read_sensors=partial(_read_sensors, paths, given) if source.tracks else list,
+            read_sensors=partial(read_sensors, paths, given) if source.tracks else list,
         )
         if source.beats_s is None or (source.tracks and channel is not None):
             lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
@@ -81,9 +82,20 @@ def read_header(
         return _header(source)
 
 
-def _read_sensors(paths: list[Path], given: Given) -> list[Signal]:
-    with open_source(*paths, given=given) as source:
-        return read_sensors(source.tracks)
+def read_outline(path: Paths, time_zone: str | tzinfo | None = None) -> Outline:
+    """What ``group_nights`` needs to know of a file or a record. A bad file raises nothing."""
+    given = _given(None, None, time_zone)
+    try:
+        with open_source(*_paths(path), given=given) as source:
+            return source.outline
+    except RecordingError:
+        return Outline()
+
+
+def read_sensors(path: Paths, given: Given | None = None) -> list[Signal]:
+    """Recorded airflow, effort and SpO2."""
+    with open_source(*_paths(path), given=given) as source:
+        return sensor_signals(source.tracks)
 
 
 def _paths(path: Paths) -> list[Path]:

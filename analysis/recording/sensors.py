@@ -16,7 +16,7 @@ _MOST_OF_A_KIND = 4
 _HIGHEST_RATE_HZ = 32
 
 
-def read_sensors(tracks: Sequence[Track]) -> list[Signal]:
+def sensor_signals(tracks: Sequence[Track]) -> list[Signal]:
     """Airflow, effort and SpO2 in percent, at no more than 32 Hz.
 
     Flat channels are left out. Within a kind, a sensor's own signal comes before computed ones.

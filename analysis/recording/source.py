@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from pathlib import Path
 
 from analysis.arrays import FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import Channel, Header
+from analysis.recording.nights import Outline
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,19 @@ class Source:
     #: For a list of beats, whose tracks hold no ECG.
     beats_s: FloatArray | None = None
     beat_resolution_hz: float = 1000.0
+
+    @property
+    def outline(self) -> Outline:
+        day, clock = self.header.start_date, self.header.start_time
+        channels = [track.channel for track in self.tracks]
+        kinds = {channel.kind for channel in channels}
+        return Outline(
+            kind="beats" if self.beats_s is not None
+            else "ecg" if "ecg" in kinds
+            else "oximeter" if "spo2" in kinds
+            else "unknown",
+            start=datetime.combine(day, clock) if day and clock else None,
+            duration_s=self.duration_s,
+            layout=" ".join([self.header.format, *sorted(channel.label for channel in channels)]),
+            subject=self.header.subject,
+        )  # fmt: skip

@@ -95,6 +95,9 @@ def start_time(fields: Fields) -> time | None:
 def subject(fields: Fields) -> Subject:
     """EDF+ gives code, sex, birth date and name. Anything else is kept whole, as the name."""
     words = fields["patient"].split()
+    if words[:1] in (["F"], ["M"]) and set(words[1:]) <= {"X"}:
+        # The code is left out, and the sex has moved into its place.
+        return Subject(sex=_SEXES[words[0]])
     if len(words) < 2 or words[1].upper() not in ("F", "M", "X"):
         return Subject(name=None if words in ([], ["X"]) else fields["patient"])
     code, sex, born, name = [None if word == "X" else word for word in [*words, "X", "X"][:4]]

@@ -1,0 +1,123 @@
+"""Which recordings of a batch make one night, told from their clocks and their subjects."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any, Literal
+
+from analysis.recording.contents import Subject
+
+#: A longer pause between two files makes them two recordings.
+LONGEST_PAUSE_S = 2 * 3600
+#: Clocks are written in whole seconds, so a file can seem to begin before the last one ends.
+LONGEST_OVERLAP_S = 5.0
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What decides whether two recordings belong together. Patient data."""
+
+    #: ``unknown`` is a file that cannot be read, or not without a rate or a channel.
+    kind: Literal["ecg", "beats", "oximeter", "unknown"] = "unknown"
+    start: datetime | None = None
+    duration_s: float = 0.0
+    #: The format and the channels, which the parts of one recording share.
+    layout: str = ""
+    subject: Subject = field(default_factory=Subject, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        born = self.subject.birth_date
+        return asdict(self) | {
+            "start": self.start and self.start.isoformat(),
+            "subject": asdict(self.subject) | {"birth_date": born and born.isoformat()},
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Outline":
+        start, born = stored["start"], stored["subject"]["birth_date"]
+        subject = Subject(**stored["subject"] | {"birth_date": born and date.fromisoformat(born)})
+        return cls(
+            **stored | {"start": start and datetime.fromisoformat(start), "subject": subject}
+        )
+
+
+def group_nights(outlines: Sequence[Outline]) -> list[list[int]]:
+    """The indices of each night's recordings. What could belong to two nights stays alone."""
+    chains = _chains(outlines)
+    hearts = [chain for chain in chains if outlines[chain[0]].kind in ("ecg", "beats")]
+    oximeters = [chain for chain in chains if outlines[chain[0]].kind == "oximeter"]
+    fits = {
+        oximeter[0]: [heart for heart in hearts if _are_concurrent(outlines, heart, oximeter)]
+        for oximeter in oximeters
+    }
+    if len(chains) == 2 and len(hearts) == len(oximeters) == 1:
+        # Without a date on one of them, the pulse decides when they are read.
+        both = [outlines[chain[0]] for chain in chains]
+        if not all(each.start for each in both) and not name_different_people(*both):
+            fits = {oximeters[0][0]: hearts}
+    for oximeter in oximeters:
+        if len(fits[oximeter[0]]) == 1:
+            chains.remove(oximeter)
+            fits[oximeter[0]][0].extend(oximeter)
+    return sorted(chains, key=min)
+
+
+def pause_s(earlier: Outline, later: Outline) -> float | None:
+    """From the end of one to the start of the other; None without both clocks."""
+    if earlier.start is None or later.start is None:
+        return None
+    return (later.start - earlier.start) / timedelta(seconds=1) - earlier.duration_s
+
+
+def name_different_people(one: Outline, other: Outline) -> bool:
+    pairs = zip(asdict(one.subject).values(), asdict(other.subject).values(), strict=True)
+    return any(a and b and str(a).casefold() != str(b).casefold() for a, b in pairs)
+
+
+def follows(earlier: Outline, later: Outline) -> bool:
+    pause = pause_s(earlier, later)
+    return (
+        pause is not None
+        and pause > -earlier.duration_s
+        and -LONGEST_OVERLAP_S <= pause <= LONGEST_PAUSE_S
+        and (earlier.kind, earlier.layout) == (later.kind, later.layout)
+        and earlier.kind != "unknown"
+        and not name_different_people(earlier, later)
+    )
+
+
+def _chains(outlines: Sequence[Outline]) -> list[list[int]]:
+    order = sorted(range(len(outlines)), key=lambda i: outlines[i].start or datetime.max)
+    chains: list[list[int]] = []
+    for index in order:
+        own = outlines[index]
+        fitting = [
+            chain
+            for chain in chains
+            if follows(outlines[chain[-1]], own)
+            and not any(name_different_people(outlines[i], own) for i in chain)
+        ]
+        # A rival is recorded at the same time, and could go on from the same file.
+        has_rival = len(fitting) == 1 and any(
+            other != index
+            and follows(outlines[fitting[0][-1]], outlines[other])
+            and _overlap_s(own, outlines[other]) > LONGEST_OVERLAP_S
+            for other in order
+        )
+        if len(fitting) == 1 and not has_rival:
+            fitting[0].append(index)
+        else:
+            chains.append([index])
+    return chains
+
+
+def _overlap_s(one: Outline, other: Outline) -> float:
+    pauses = (pause_s(one, other), pause_s(other, one))
+    return min(one.duration_s, other.duration_s, *(-(pause or 0.0) for pause in pauses))
+
+
+def _are_concurrent(outlines: Sequence[Outline], one: list[int], other: list[int]) -> bool:
+    pairs = [(outlines[a], outlines[b]) for a in one for b in other]
+    return any(_overlap_s(*pair) > 0 for pair in pairs) and not any(
+        name_different_people(*pair) for pair in pairs
+    )
