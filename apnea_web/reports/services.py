@@ -5,6 +5,7 @@ from uuid import UUID
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import Max
 from django.utils import timezone
 
 from apnea_web.accounts import audit
@@ -12,6 +13,7 @@ from apnea_web.accounts.access import Right, check
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.reports.documents import render_pdf
+from apnea_web.reports.identity import identity_of
 from apnea_web.reports.models import Report
 from apnea_web.storage import checksum
 from apnea_web.studies.models import Study
@@ -35,11 +37,14 @@ def sign(
     result = require_result(study)
     report = Report(
         study=study,
-        version=study.reports.count() + 1,
+        patient=study.patient,
+        identity=identity_of(study.patient),
+        version=(study.reports.aggregate(last=Max("version"))["last"] or 0) + 1,
         amendment_reason=study.amendment_reason,
         interpretation=interpretation,
         conclusion=conclusion,
         signed_by=actor,
+        signer_name=actor.display_name,
         signed_at=timezone.now(),
         result=result.to_dict(),
     )
@@ -53,7 +58,10 @@ def sign(
     )
     report.save()
     study.signed_report, study.amendment_reason = report, ""
-    study.save(update_fields=["signed_report", "amendment_reason"])
+    study.ready_at, study.ready_by, study.ready_note = None, None, ""
+    study.save(
+        update_fields=["signed_report", "amendment_reason", "ready_at", "ready_by", "ready_note"]
+    )
     refresh_outcome(study)
     audit.record(actor, audit.Action.SIGNED, study, f"Version {report.version}")
     return report

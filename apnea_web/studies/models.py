@@ -2,10 +2,14 @@ import uuid
 from datetime import date
 
 from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from analysis.notes import Note
+from analysis.scoring import Ahi
 from apnea_web.patients.models import Patient
+from apnea_web.studies.verdict import Verdict
 
 
 class Status(models.TextChoices):
@@ -43,23 +47,59 @@ class Study(models.Model):
     #: Of the files' contents, whatever their names and order; see ``combined_checksum``.
     sha256 = models.CharField(max_length=64, db_index=True)
     is_simulated = models.BooleanField(default=False)
+    #: Given by a program with its upload, so that a retry makes no second study.
+    idempotency_key = models.CharField(max_length=255, blank=True)
+
+    # Why the night was recorded, and what the referral says. All are optional.
+    indication = models.CharField(max_length=500, blank=True)
+    referrer = models.CharField(max_length=200, blank=True)
+    bmi = models.FloatField(
+        "BMI", null=True, blank=True, validators=[MinValueValidator(10), MaxValueValidator(100)]
+    )
+    epworth = models.PositiveSmallIntegerField(
+        "Epworth score", null=True, blank=True, validators=[MaxValueValidator(24)]
+    )
+    on_treatment = models.BooleanField("recorded on treatment", default=False)
 
     #: What the file says of itself, once a worker has read it; see ``header.py``.
     header = models.JSONField(default=dict)
+    #: The corrected date, else the file's.
     recorded_on = models.DateField(null=True)
+    # Set by a reviewer where the device's clock was wrong, or the file has none.
+    corrected_date = models.DateField(null=True, blank=True)
+    corrected_start = models.TimeField(null=True, blank=True)
 
     #: The newest job, whose status is the study's.
     latest_analysis = models.ForeignKey("Analysis", models.SET_NULL, null=True, related_name="+")
     #: The newest job that succeeded, so that a failed re-analysis hides nothing.
     current_analysis = models.ForeignKey("Analysis", models.SET_NULL, null=True, related_name="+")
 
-    # The reviewed result in brief, for lists; kept by ``outcome.refresh_outcome``.
+    # The outcome in brief, for lists; kept by ``outcome.refresh_outcome``. Show ``verdict``.
+    conclusion = models.CharField(max_length=20, choices=Decision, blank=True)
     decision = models.CharField(max_length=20, choices=Decision, blank=True)
+    reasons = models.JSONField(default=list)
+    research_model = models.CharField(max_length=255, blank=True)
+    #: What the reviewers changed, in a few words.
+    corrections = models.CharField(max_length=255, blank=True)
     ahi = models.FloatField(null=True)
     ahi_low = models.FloatField(null=True)
     ahi_high = models.FloatField(null=True)
     #: Grows with every change to the result, so that nobody signs what they have not seen.
     revision = models.PositiveIntegerField(default=0)
+
+    # Handed to the physician. Signing clears these.
+    ready_at = models.DateTimeField(null=True, db_index=True)
+    ready_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    ready_note = models.TextField(blank=True)
+
+    # A voided study is kept, but concludes nothing and is frozen.
+    voided_at = models.DateTimeField(null=True)
+    voided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    void_reason = models.TextField(blank=True)
 
     #: Set while a signed report stands, and the study is frozen. An amendment clears it.
     signed_report = models.ForeignKey(
@@ -70,6 +110,14 @@ class Study(models.Model):
 
     class Meta:
         verbose_name_plural = "studies"
+        indexes = [models.Index(fields=["conclusion", "created_at"], name="study_by_conclusion")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["created_by", "idempotency_key"],
+                condition=~models.Q(idempotency_key=""),
+                name="one_study_a_key",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Study {self.pk}"
@@ -94,6 +142,30 @@ class Study(models.Model):
     @property
     def is_signed(self) -> bool:
         return self.signed_report_id is not None
+
+    @property
+    def is_voided(self) -> bool:
+        return self.voided_at is not None
+
+    @property
+    def is_ready(self) -> bool:
+        return self.ready_at is not None and not self.is_signed and not self.is_voided
+
+    @property
+    def verdict(self) -> Verdict:
+        """From this row alone."""
+        if self.is_voided:
+            return Verdict(is_voided=True)
+        return Verdict(
+            decision=self.decision,
+            reasons=tuple(Note(**reason) for reason in self.reasons),
+            ahi=Ahi(self.ahi, self.ahi_low, self.ahi_high),
+            research_model=self.research_model,
+            is_corrected=bool(self.corrections),
+            signed_conclusion=self.conclusion if self.is_signed else "",
+            epworth=self.epworth,
+            on_treatment=self.on_treatment,
+        )
 
     @property
     def night_date(self) -> date:

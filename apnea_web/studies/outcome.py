@@ -1,26 +1,41 @@
 """A study's result: the automatic one, and the one after the clinic's corrections."""
 
+from collections import Counter
+from dataclasses import asdict, replace
+from datetime import date
 from typing import Any
 from uuid import UUID
+
+from django.utils import timezone
 
 from analysis.scoring import Result, Review, rescore
 from apnea_web.errors import Refused
 from apnea_web.studies.models import Edit, Study
+from apnea_web.studies.verdict import ADULT_AGE_YEARS, Verdict, age_at_recording, shown
 
-ADULT_AGE_YEARS = 18
+# A migration calls ``refresh_outcome`` on historical rows, which have fields but no properties.
+
+_LIGHTS = (Edit.Kind.LIGHTS_OFF, Edit.Kind.LIGHTS_ON)
 
 
 def automatic_result(study: Study) -> Result | None:
+    """As the analysis stored it, knowing nothing of the patient. Never show its figures."""
     stored = study.current_analysis.result if study.current_analysis else None
     return Result.from_dict(stored) if stored else None
+
+
+def uncorrected_result(study: Study) -> Result | None:
+    """With the patient's age and conditions, but without the edits."""
+    automatic = automatic_result(study)
+    return shown(rescore(automatic, Review(conditions=_conditions(study)))) if automatic else None
 
 
 def reviewed_result(study: Study) -> Result | None:
     """With the edits and the patient's conditions; for a signed study, as it was signed."""
     if study.signed_report:
-        return Result.from_dict(study.signed_report.result)
+        return shown(Result.from_dict(study.signed_report.result))
     automatic = automatic_result(study)
-    return rescore(automatic, build_review(study)) if automatic else None
+    return apply_review(study, automatic) if automatic else None
 
 
 def require_result(study: Study) -> Result:
@@ -30,46 +45,104 @@ def require_result(study: Study) -> Result:
     return result
 
 
+def apply_review(study: Study, automatic: Result) -> Result:
+    """What any of the study's analyses says under its edits, its clock and its patient."""
+    result = shown(rescore(automatic, build_review(study)))
+    source = dict(result.provenance["input"])
+    for key, value in (("start_date", study.corrected_date), ("start_time", study.corrected_start)):
+        if value is not None:
+            source |= {key: value.isoformat(), f"{key}_in_file": source[key]}
+    return replace(result, provenance=result.provenance | {"input": source})
+
+
 def build_review(study: Study) -> Review:
     labels: dict[int, Any] = {}
     lights: dict[str, int] = {}
     for edit in study.edits.filter(undone_at=None):
-        if edit.is_lights:
+        if edit.kind in _LIGHTS:
             lights[edit.kind] = edit.first_minute
         else:
             labels |= dict.fromkeys(range(edit.first_minute, edit.last_minute + 1), edit.kind)
-    conditions = set(study.patient.conditions)
-    if age_at_study(study) < ADULT_AGE_YEARS:
-        conditions.add("under-18")
     return Review(
         labels=labels,
         lights_off_minute=lights.get(Edit.Kind.LIGHTS_OFF),
         lights_on_minute=lights.get(Edit.Kind.LIGHTS_ON),
-        conditions=frozenset(conditions),
+        conditions=_conditions(study),
     )
 
 
+def _conditions(study: Study) -> frozenset[str]:
+    is_child = age_at_study(study) < ADULT_AGE_YEARS
+    return frozenset([*study.patient.conditions, *["under-18"] * is_child])
+
+
 def age_at_study(study: Study) -> int:
-    """In years. A recording dated before the patient's birth has a wrong clock."""
-    age = study.patient.age_on(study.night_date)
-    return age if age >= 0 else study.patient.age_on(study.created_at.date())
+    return age_at_recording(
+        study.patient.birth_date,
+        study.corrected_date or study.recorded_on,
+        timezone.localdate(study.created_at),
+    )
 
 
 def lock_for_change(study_id: UUID) -> Study:
-    """The study's row, held until the transaction ends. Refuses a signed study."""
+    """The study's row, held until the transaction ends. Refuses a signed or voided study."""
     study = Study.objects.select_for_update().get(pk=study_id)
+    if study.is_voided:
+        raise Refused("This study is voided, and cannot be changed.")
     if study.is_signed:
         raise Refused("This study is signed. A physician must start an amendment to change it.")
     return study
 
 
 def refresh_outcome(study: Study) -> Result | None:
-    """Call with the row locked, after any change that bears on the result."""
+    """Call with the row locked, after any change that bears on the verdict or the report."""
+    if study.corrected_date or study.current_analysis:
+        # First, since the patient's age follows from it.
+        study.recorded_on = study.corrected_date or _date_in_file(study)
     result = reviewed_result(study)
-    if result:
-        study.decision = result.decision
-        study.ahi = result.ahi.estimate
-        study.ahi_low, study.ahi_high = result.ahi.low, result.ahi.high
-    study.revision += 1
-    study.save(update_fields=["decision", "ahi", "ahi_low", "ahi_high", "revision"])
+    columns = _columns(study, result) | {"revision": study.revision + 1}
+    for name, value in columns.items():
+        setattr(study, name, value)
+    study.save(update_fields=[*columns, "recorded_on"])
     return result
+
+
+def _date_in_file(study: Study) -> date | None:
+    stored = study.current_analysis.result if study.current_analysis else None
+    day = stored["provenance"]["input"]["start_date"] if stored else None
+    return date.fromisoformat(day) if day else None
+
+
+def _columns(study: Study, result: Result | None) -> dict[str, Any]:
+    """What a study's row keeps of its reviewed result."""
+    if result is None:
+        return {}
+    verdict = Verdict.of(
+        result,
+        signed_conclusion=study.signed_report.conclusion if study.signed_report else "",
+        is_voided=study.voided_at is not None,
+    )
+    return {
+        "conclusion": verdict.conclusion,
+        "decision": verdict.decision,
+        "reasons": [asdict(reason) for reason in verdict.reasons],
+        "ahi": verdict.ahi.estimate,
+        "ahi_low": verdict.ahi.low,
+        "ahi_high": verdict.ahi.high,
+        "research_model": verdict.research_model,
+        "corrections": _corrections(study, result),
+    }
+
+
+def _corrections(study: Study, result: Result) -> str:
+    review, automatic = build_review(study), automatic_result(study)
+    changed = Counter(
+        now.unscored_reason or now.label
+        for was, now in zip(automatic.minutes if automatic else (), result.minutes, strict=False)
+        if now.edited and now.label != was.label
+    )
+    words = {"apnea": "to apnea", "normal": "to normal", "excluded": "excluded"}
+    parts = [f"{changed[kind]} min {words[kind]}" for kind in words if changed[kind]]
+    if (review.lights_off_minute, review.lights_on_minute) != (None, None):
+        parts.append("lights set")
+    return ", ".join(parts)
