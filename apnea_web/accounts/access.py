@@ -7,6 +7,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
+from django_htmx.middleware import HtmxDetails
 
 from apnea_web.accounts.models import Role, User
 
@@ -31,6 +32,7 @@ class SignedInRequest(HttpRequest):
     """The type of a request that has passed the sign-in middleware."""
 
     user: User
+    htmx: HtmxDetails
 
 
 def allows(user: object, right: Right) -> bool:

@@ -106,8 +106,28 @@ class TokenForm(forms.Form):
 
 
 class ClinicForm(forms.ModelForm):
+    identifier_system = forms.RegexField(
+        r"\A(https?://[^\s/]+\S*|urn:oid:[0-2](\.(0|[1-9][0-9]*))+|urn:(?!oid:)[a-z0-9-]+:\S+)\Z",
+        label="System of the record numbers",
+        max_length=255,
+        required=False,
+        strip=True,
+        help_text="In the FHIR export, tells your hospital's software whose record numbers these "
+        "are. Its administrator knows the value.",
+        error_messages={
+            "invalid": "Give a URI, such as https://clinic.example/mrn or urn:oid:2.999.1."
+        },
+    )
+    phrases = forms.CharField(
+        label="Phrases for interpretations",
+        max_length=20_000,
+        required=False,
+        help_text="One a line. A physician adds one to an interpretation with a click.",
+        widget=forms.Textarea({"rows": 6}),
+    )
+
     class Meta:
         model = Clinic
-        fields = ["name", "paper"]
+        fields = ["name", "paper", "identifier_system", "phrases"]
         labels = {"name": "Clinic name"}
         help_texts = {"name": "Printed on each report. Signed reports stay as they are."}

@@ -21,7 +21,7 @@ def background(view: View) -> View:
 def is_from_script(request: HttpRequest) -> bool:
     """Whether htmx or fetch sent the request, rather than a link or a form."""
     return (
-        "HX-Request" in request.headers
+        bool(getattr(request, "htmx", False))
         or request.headers.get("Sec-Fetch-Mode", "navigate") != "navigate"
         or request.headers.get("Accept", "").startswith("application/json")
     )

@@ -37,6 +37,10 @@ class Clinic(models.Model):
 
     name = models.CharField(max_length=120, blank=True)
     paper = models.CharField("paper size", max_length=20, choices=Paper, default=Paper.A4)
+    #: The URI that says, in FHIR, whose record numbers these are.
+    identifier_system = models.CharField(max_length=255, blank=True)
+    #: For interpretations, one a line; see ``phrase_list``.
+    phrases = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return "Clinic settings"
@@ -44,6 +48,11 @@ class Clinic(models.Model):
     @classmethod
     def current(cls) -> "Clinic":
         return cls.objects.first() or cls(pk=1)
+
+    @property
+    def phrase_list(self) -> list[str]:
+        lines = (line.strip() for line in self.phrases.splitlines())
+        return list(dict.fromkeys(filter(None, lines)))
 
 
 class Token(models.Model):

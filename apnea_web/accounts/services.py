@@ -71,8 +71,11 @@ def unlock(*, actor: User, user: User) -> None:
 
 
 @transaction.atomic
-def update_clinic(*, actor: User, name: str, paper: str) -> None:
+def update_clinic(
+    *, actor: User, name: str, paper: str, identifier_system: str = "", phrases: str = ""
+) -> None:
     clinic = Clinic.current()
     clinic.name, clinic.paper = name, paper
+    clinic.identifier_system, clinic.phrases = identifier_system, phrases
     clinic.save()
     audit.record(actor, audit.Action.CHANGED, clinic, "Settings")

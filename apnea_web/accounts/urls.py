@@ -17,5 +17,4 @@ urlpatterns = [
     path("tokens/", administration.token_list, name="tokens"),
     path("tokens/<int:token_id>/revoke/", administration.revoke_token, name="revoke-token"),
     path("clinic/", administration.clinic, name="clinic"),
-    path("audit/", administration.audit_log, name="audit"),
 ]

@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apnea_web.erasure import views
 
 app_name = "erasure"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("patients/<uuid:patient_id>/erase/", views.erase, name="erase")]

@@ -9,6 +9,5 @@ urlpatterns = [
     path("choices/", views.choices, name="choices"),
     path("<uuid:patient_id>/", views.detail, name="detail"),
     path("<uuid:patient_id>/edit/", views.edit, name="edit"),
-    path("<uuid:patient_id>/erase/", views.erase, name="erase"),
     path("move/<uuid:study_id>/", views.move_study, name="move-study"),
 ]

@@ -17,8 +17,7 @@ from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.submission import form_data, refusal_shown
 from apnea_web.patients import picker, services
 from apnea_web.patients.conditions import conditions_today, effect
-from apnea_web.patients.erasure import erase_patient
-from apnea_web.patients.forms import ChoosePatientForm, EditPatientForm, ErasureForm, PatientForm
+from apnea_web.patients.forms import ChoosePatientForm, EditPatientForm, PatientForm
 from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.patients.search import matching
@@ -114,21 +113,6 @@ def edit(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
             return redirect("patients:detail", patient.pk)
     audit.record(request.user, audit.Action.VIEWED, patient)
     return render(request, "patients/form.html", {"form": form, "patient": patient})
-
-
-@requires(Right.ADMINISTER)
-@require_http_methods(["GET", "POST"])
-def erase(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
-    patient = get_object_or_404(Patient, pk=patient_id)
-    form = ErasureForm(form_data(request))
-    if form.is_valid():
-        if form.cleaned_data["record_number"] == patient.record_number:
-            erase_patient(actor=request.user, patient_id=patient.pk)
-            messages.success(request, "The patient is erased, with all of their studies and files.")
-            return redirect("patients:list")
-        form.add_error("record_number", "This is not the patient's record number.")
-    counts = patient.studies.aggregate(studies=Count("pk"), signed=Count("signed_report"))
-    return render(request, "patients/erase.html", {"form": form, "patient": patient, **counts})
 
 
 @requires(Right.WORK)

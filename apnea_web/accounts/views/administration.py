@@ -1,7 +1,6 @@
-"""The administrator's pages on tokens, the clinic and the audit log."""
+"""The administrator's pages on tokens and the clinic."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,12 +8,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from apnea_web.accounts import services, tokens
 from apnea_web.accounts.access import Right, SignedInRequest, requires
-from apnea_web.accounts.audit_search import AuditSearchForm, describe
 from apnea_web.accounts.forms import ClinicForm, TokenForm
 from apnea_web.accounts.models import Clinic, Token
 from apnea_web.accounts.submission import form_data, refusal_shown
-
-ENTRIES_PER_PAGE = 50
 
 
 @requires(Right.ADMINISTER)
@@ -50,13 +46,3 @@ def clinic(request: SignedInRequest) -> HttpResponse:
         messages.success(request, "The settings are saved.")
         return redirect("accounts:clinic")
     return render(request, "accounts/clinic.html", {"form": form})
-
-
-@requires(Right.ADMINISTER)
-@require_http_methods(["GET", "POST"])
-def audit_log(request: SignedInRequest) -> HttpResponse:
-    form = AuditSearchForm(request.POST)
-    page = Paginator(form.entries(), ENTRIES_PER_PAGE).get_page(request.POST.get("page"))
-    context = {"form": form, "page": page, "lines": describe(list(page))}
-    template = "audit_rows" if "HX-Request" in request.headers else "audit"
-    return render(request, f"accounts/{template}.html", context)

@@ -2,10 +2,10 @@ import pytest
 from django.urls import reverse
 
 from apnea_web.accounts import audit
-from apnea_web.patients.erasure import erase_patient
+from apnea_web.erasure.services import erase_patient
 from tests.apnea_web.patients.records import add_patient, add_study
 
-AUDIT = reverse("accounts:audit")
+AUDIT = reverse("audit:log")
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from django.core.files.storage import default_storage
 from django.db import connection
 from django.urls import reverse
 
-from apnea_web.patients import erasure
+from apnea_web.erasure import services as erasure
 from apnea_web.patients.models import Patient
 from apnea_web.reports.models import Report
 from apnea_web.storage import walk
@@ -18,7 +18,7 @@ from tests.apnea_web.uploads.sending import Sender, small_edf
 
 
 def erase(client, patient, typed):
-    return client.post(reverse("patients:erase", args=[patient.pk]), {"record_number": typed})
+    return client.post(reverse("erasure:erase", args=[patient.pk]), {"record_number": typed})
 
 
 def test_erasing_takes_everything_of_one_patient(transactional_db, client_of, administrator):

@@ -1,0 +1,32 @@
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods
+
+from apnea_web.accounts.access import Right, SignedInRequest, requires
+from apnea_web.accounts.submission import form_data
+from apnea_web.erasure.services import erase_patient
+from apnea_web.patients.models import Patient
+
+
+class ErasureForm(forms.Form):
+    record_number = forms.CharField(label="Type the record number to confirm")
+
+
+@requires(Right.ADMINISTER)
+@require_http_methods(["GET", "POST"])
+def erase(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
+    patient = get_object_or_404(Patient, pk=patient_id)
+    form = ErasureForm(form_data(request))
+    if form.is_valid():
+        if form.cleaned_data["record_number"] == patient.record_number:
+            erase_patient(actor=request.user, patient_id=patient.pk)
+            messages.success(request, "The patient is erased, with all of their studies and files.")
+            return redirect("patients:list")
+        form.add_error("record_number", "This is not the patient's record number.")
+    counts = patient.studies.aggregate(studies=Count("pk"), signed=Count("signed_report"))
+    return render(request, "erasure/erase.html", {"form": form, "patient": patient, **counts})
