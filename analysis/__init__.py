@@ -11,6 +11,7 @@ from analysis.version import __version__ as __version__
 if TYPE_CHECKING:
     from analysis.baseline import remove_baseline
     from analysis.beats import detect_beats
+    from analysis.datasets.lab_scoring import Scoring, read_scoring
     from analysis.pipeline import analyze
     from analysis.recording import Recording, RecordingError, read_recording
     from analysis.respiration import Respiration, derive_respiration
@@ -21,10 +22,12 @@ __all__ = [
     "RecordingError",
     "Respiration",
     "Result",
+    "Scoring",
     "analyze",
     "derive_respiration",
     "detect_beats",
     "read_recording",
+    "read_scoring",
     "remove_baseline",
 ]
 
@@ -34,10 +37,12 @@ _HOMES = {
     "RecordingError": "recording",
     "Respiration": "respiration",
     "Result": "scoring",
+    "Scoring": "datasets.lab_scoring",
     "analyze": "pipeline",
     "derive_respiration": "respiration",
     "detect_beats": "beats",
     "read_recording": "recording",
+    "read_scoring": "datasets.lab_scoring",
     "remove_baseline": "baseline",
 }
 
