@@ -111,6 +111,12 @@ def seconds_of_day(clock: time) -> float:
     return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
+def seconds_between(recording_start: time, scoring_start: time) -> float:
+    """A scoring can start long after a Holter, but never long before its recording."""
+    ahead_s = seconds_of_day(scoring_start) - seconds_of_day(recording_start)
+    return (ahead_s + DAY_S / 4) % DAY_S - DAY_S / 4
+
+
 def _seconds_by_minute(spans_s: list[tuple[float, float]], minute_count: int) -> FloatArray:
     covered = np.zeros(minute_count * MINUTE_S)
     for start_s, end_s in spans_s:

@@ -7,7 +7,7 @@ from datetime import time
 from pathlib import Path
 
 from analysis.datasets.lab_scoring import public_forms
-from analysis.datasets.lab_scoring.contents import DAY_S, Scoring, Sheet, seconds_of_day
+from analysis.datasets.lab_scoring.contents import Scoring, Sheet, seconds_between
 from analysis.datasets.lab_scoring.counting import count_scoring
 from analysis.datasets.lab_scoring.edf_annotations import read_edf_annotations
 from analysis.datasets.lab_scoring.event_table import read_event_table
@@ -96,9 +96,7 @@ def _on_clock(sheet: Sheet, start_time: time | None) -> Sheet:
     """Moves the marks of a file that starts at another time than the recording."""
     if start_time is None or sheet.start_time is None:
         return sheet
-    ahead_s = seconds_of_day(sheet.start_time) - seconds_of_day(start_time)
-    # Within a day, a scoring starts long after a Holter, but never long before its recording.
-    shift_s = (ahead_s + DAY_S / 4) % DAY_S - DAY_S / 4
+    shift_s = seconds_between(start_time, sheet.start_time)
     if abs(shift_s) < 1:
         return sheet
     text = (

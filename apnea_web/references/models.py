@@ -1,0 +1,63 @@
+from django.conf import settings
+from django.db import models
+
+from apnea_web.studies.models import Study
+
+TYPED = "Typed"
+
+
+class Reference(models.Model):
+    """What a sleep laboratory found in a study's night. It never changes the study's result.
+
+    Rows are only added: replacing or removing one marks it as withdrawn.
+    """
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="references")
+    #: None for a scoring without stages.
+    ahi = models.FloatField(null=True)
+    is_ahi_typed = models.BooleanField(default=False)
+    sleep_minutes = models.FloatField(null=True)
+    #: The scoring's format; empty without one.
+    format = models.CharField(max_length=40, blank=True)
+    #: ``ScoredEvent`` and ``StageRun`` as dictionaries. Large: defer them in lists.
+    events = models.JSONField(default=list)
+    stages = models.JSONField(default=list)
+    #: Pairs of a name in the file and its number of entries.
+    counted = models.JSONField(default=list)
+    passed_over = models.JSONField(default=list)
+    #: Sentences.
+    notes = models.JSONField(default=list)
+    #: The study's corrected start, if it had one when the scoring was placed on its clock.
+    corrected_start = models.TimeField(null=True)
+
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study"], condition=models.Q(withdrawn_at=None), name="one_reference_stands"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Reference {self.pk}"
+
+    @property
+    def source(self) -> str:
+        """Where the AHI comes from."""
+        return TYPED if self.is_ahi_typed else self.format
+
+
+class ReferenceFile(models.Model):
+    """An uploaded scoring, kept byte for byte."""
+
+    reference = models.ForeignKey(Reference, models.CASCADE, related_name="files")
+    #: As uploaded, without folders. It can name the patient.
+    name = models.CharField(max_length=255)
+    storage_name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64, db_index=True)
+
+    def __str__(self) -> str:
+        return f"Scoring file {self.pk}"
