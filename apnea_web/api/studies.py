@@ -12,12 +12,12 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import SignedInRequest
 from apnea_web.api import schemas
 from apnea_web.api.multipart import whole_upload
-from apnea_web.patients.identity import study_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.reports import exports
 from apnea_web.reports.models import Report
 from apnea_web.review import services as review
 from apnea_web.studies import services
+from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Edit, Study
 from apnea_web.studies.outcome import reviewed_result

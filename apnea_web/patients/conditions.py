@@ -5,7 +5,8 @@ from django.utils import timezone
 from analysis.scoring import CONDITIONS
 from analysis.scoring.review import Condition
 from apnea_web.patients.models import Patient
-from apnea_web.studies.outcome import ADULT_AGE_YEARS
+
+ADULT_AGE_YEARS = 18
 
 #: Age is not asked: it follows from the birth date.
 ASKED = {key: condition for key, condition in CONDITIONS.items() if key != "under-18"}

@@ -37,7 +37,3 @@ class ChoosePatientForm(forms.Form):
 
     def chosen(self) -> Patient | None:
         return self.cleaned_data["patient"] if self.is_valid() else None
-
-
-class ErasureForm(forms.Form):
-    record_number = forms.CharField(label="Type the record number to confirm")

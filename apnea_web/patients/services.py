@@ -1,4 +1,4 @@
-"""Adding and changing patients, and moving a study between them."""
+"""Adding and changing patients."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -13,7 +13,6 @@ from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.conditions import ASKED
 from apnea_web.patients.models import Patient
-from apnea_web.studies.outcome import lock_for_change, refresh_outcome
 
 SIMULATED_RECORD_NUMBER = "SIMULATED-EXAMPLE"
 EARLIEST_BIRTH_DATE = date(1900, 1, 1)
@@ -58,8 +57,8 @@ def update_patient(
     birth_date: date,
     sex: str,
     conditions: Iterable[str],
-) -> bool:
-    """``revision`` is the one that the user saw. True if the change bears on results."""
+) -> list[str]:
+    """The names of the fields that changed. ``revision`` is the one that the user saw."""
     patient = Patient.objects.select_for_update(no_key=True).get(pk=patient_id)
     if patient.is_simulated:
         raise Refused("The simulated patient cannot be changed. Add a patient instead.")
@@ -78,19 +77,14 @@ def update_patient(
     }
     changed = [name for name, value in values.items() if getattr(patient, name) != value]
     if not changed:
-        return False
+        return []
     for name in changed:
         setattr(patient, name, values[name])
     patient.revision += 1
     _validate_and_save(patient)
     detail = ", ".join(changed).replace("_", " ").capitalize()
     audit.record(actor, audit.Action.CHANGED, patient, detail)
-
-    bears_on_results = "birth_date" in changed or "conditions" in changed
-    if bears_on_results:
-        for study in patient.studies.select_for_update().filter(signed_report=None).order_by("pk"):
-            refresh_outcome(study)
-    return bears_on_results
+    return changed
 
 
 def _validate_and_save(patient: Patient) -> None:
@@ -132,20 +126,3 @@ def simulated_patient() -> Patient:
         },
     )
     return patient
-
-
-@transaction.atomic
-def move_study(*, actor: User, study_id: UUID, patient_id: UUID) -> None:
-    """The result follows the new patient's age and conditions."""
-    # Patient before study, the order in which every writer locks them.
-    patient = Patient.objects.select_for_update(no_key=True).get(pk=patient_id)
-    study = lock_for_change(study_id)
-    if study.patient.is_simulated or patient.is_simulated:
-        raise Refused("Simulated nights and real patients are kept apart.")
-    if study.patient_id == patient.pk:
-        raise Refused("The study is already filed under this patient. Choose another.")
-    detail = f"Moved from patient {study.patient_id} to patient {patient.pk}"
-    study.patient = patient
-    study.save(update_fields=["patient"])
-    refresh_outcome(study)
-    audit.record(actor, audit.Action.CHANGED, study, detail)

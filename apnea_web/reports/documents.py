@@ -9,11 +9,11 @@ from django.utils import timezone
 from analysis.scoring import Result
 from apnea_web.accounts.models import Clinic
 from apnea_web.errors import Refused
-from apnea_web.patients.identity import study_warnings
 from apnea_web.reports.clock import NightClock, format_date, format_moment
 from apnea_web.reports.models import Report
 from apnea_web.reports.pdf import Details, Pdf, Signature, build_pdf
 from apnea_web.storage import checksum
+from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Edit, Study
 from apnea_web.studies.outcome import age_at_study, automatic_result, require_result
 from apnea_web.studies.signal_store import read_excerpt

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from apnea_web.patients.identity import study_warnings
 from apnea_web.reports import wording
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.documents import describe_demographics, describe_edit
+from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import automatic_result, reviewed_result
 

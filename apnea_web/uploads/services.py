@@ -15,11 +15,12 @@ from django.utils import timezone
 from analysis.recording import RecordingError, read_header
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
-from apnea_web.patients.identity import copies_of, header_warnings, repeat_warnings
+from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.storage import delete_tree
 from apnea_web.studies.files import check_upload, plain_name
 from apnea_web.studies.header import header_to_json, stored_subject
+from apnea_web.studies.identity import copies_of, repeat_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.services import create_study
 from apnea_web.uploads import chunks

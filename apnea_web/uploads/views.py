@@ -17,9 +17,9 @@ from apnea_web.accounts.access import Right, SignedInRequest, View, requires
 from apnea_web.errors import Refused
 from apnea_web.patients import picker
 from apnea_web.patients.forms import ChoosePatientForm
-from apnea_web.patients.identity import copies_of
 from apnea_web.patients.models import Patient
 from apnea_web.studies.header import stored_subject
+from apnea_web.studies.identity import copies_of
 from apnea_web.uploads import chunks, services
 from apnea_web.uploads.example import create_example_study
 from apnea_web.uploads.forms import FilesForm, MethodsForm

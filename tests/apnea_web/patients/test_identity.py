@@ -3,8 +3,9 @@ from datetime import date
 import pytest
 
 from analysis.recording import Subject
-from apnea_web.patients.identity import header_warnings, study_warnings
+from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
+from apnea_web.studies.identity import study_warnings
 from tests.apnea_web.patients.records import add_patient, add_study
 
 PATIENT = Patient(

@@ -1,6 +1,6 @@
 from django.urls import reverse
 
-from apnea_web.patients.identity import study_warnings
+from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.runner import run_analysis
 

@@ -1,0 +1,43 @@
+"""Changes that reach both a patient and their studies."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+
+from apnea_web.accounts import audit
+from apnea_web.accounts.models import User
+from apnea_web.errors import Refused
+from apnea_web.patients.models import Patient
+from apnea_web.patients.services import update_patient
+from apnea_web.studies.models import Study
+from apnea_web.studies.outcome import lock_for_change, refresh_outcome
+
+
+@transaction.atomic
+def correct_patient(*, actor: User, patient_id: UUID, **values: Any) -> bool:
+    """As ``update_patient``, and unsigned studies follow. True if the change bears on results."""
+    changed = update_patient(actor=actor, patient_id=patient_id, **values)
+    bears_on_results = "birth_date" in changed or "conditions" in changed
+    if bears_on_results:
+        unsigned = Study.objects.filter(patient=patient_id, signed_report=None)
+        for study in unsigned.select_for_update().order_by("pk"):
+            refresh_outcome(study)
+    return bears_on_results
+
+
+@transaction.atomic
+def move_study(*, actor: User, study_id: UUID, patient_id: UUID) -> None:
+    """The result follows the new patient's age and conditions."""
+    # Patient before study, the order in which every writer locks them.
+    patient = Patient.objects.select_for_update(no_key=True).get(pk=patient_id)
+    study = lock_for_change(study_id)
+    if study.patient.is_simulated or patient.is_simulated:
+        raise Refused("Simulated nights and real patients are kept apart.")
+    if study.patient_id == patient.pk:
+        raise Refused("The study is already filed under this patient. Choose another.")
+    detail = f"Moved from patient {study.patient_id} to patient {patient.pk}"
+    study.patient = patient
+    study.save(update_fields=["patient"])
+    refresh_outcome(study)
+    audit.record(actor, audit.Action.CHANGED, study, detail)
