@@ -1,6 +1,6 @@
 """Whether each minute's signal is good enough to be scored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,13 +15,12 @@ from analysis.arrays import (
     windows_at,
 )
 from analysis.beats.intervals import plausible_intervals
+from analysis.beats.pauses import QRS_BAND_HZ, QRS_HALF_WIDTH_S, find_pauses
 from analysis.filters import band_pass_taps, fir_filter
 from analysis.recording import Recording
 
 # Half a minute of believable intervals.
 _LEAST_COVERAGE = 0.5
-_QRS_BAND_HZ = (9.0, 30.0)
-_QRS_HALF_WIDTH_S = 0.08
 # Contrast is a QRS complex over the signal between beats; likeness is its correlation with the one
 # or two before it. Beats must excel in one and be fair in the other: moving electrodes make peaks
 # that are fair in both.
@@ -35,13 +34,15 @@ _MOST_CLIPPED = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """One value a minute in each array."""
+    """One value a minute in each array but the last."""
 
     usable: BoolArray
     has_signal: BoolArray
     #: From 0 to 1.
     score: FloatArray
     heart_rate_bpm: FloatArray
+    #: The start and end of each long interval in which the ECG shows that the heart stood still.
+    pauses_s: FloatArray = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: FloatArray) -> Quality:
@@ -50,7 +51,7 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
     mean_rr_s = minute_means(ends_s, rr_s, count)
     coverage = np.nan_to_num(mean_rr_s) * np.diff(minute_bounds(ends_s, count)) / MINUTE_S
     usable, score = coverage >= _LEAST_COVERAGE, np.minimum(coverage / 0.95, 1)
-    has_signal = coverage > 0
+    has_signal, pauses_s = coverage > 0, np.zeros((0, 2))
 
     if recording.ecg is not None and clean is not None:
         has_signal, clipped = _amplitude_checks(recording.ecg, recording.fs, count)
@@ -61,7 +62,10 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
         is_ecg &= has_signal & (clipped <= _MOST_CLIPPED)
         usable &= is_ecg
         score *= is_ecg * np.clip(contrast / _CLEAN_CONTRAST, 0, 1)
-    return Quality(usable, has_signal, score, np.where(usable, MINUTE_S / mean_rr_s, np.nan))
+        is_clean = is_ecg & (contrast >= _CLEAN_CONTRAST)
+        pauses_s = find_pauses(recording.ecg, clean, recording.fs, beats_s, is_clean)
+    heart_rate_bpm = np.where(usable, MINUTE_S / mean_rr_s, np.nan)
+    return Quality(usable, has_signal, score, heart_rate_bpm, pauses_s)
 
 
 def describe_complexes(
@@ -71,10 +75,10 @@ def describe_complexes(
     if len(beats_s) < 3:
         return np.zeros((3, minute_count))
     step = max(1, int(fs // 100))
-    band = fir_filter(clean, band_pass_taps(fs, *_QRS_BAND_HZ, 0.25), step)
+    band = fir_filter(clean, band_pass_taps(fs, *QRS_BAND_HZ, 0.25), step)
 
     def around(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArray:
-        half = round(_QRS_HALF_WIDTH_S * rate_hz)
+        half = round(QRS_HALF_WIDTH_S * rate_hz)
         return windows_at(signal, np.round(times_s * rate_hz).astype(int) - half, 2 * half + 1)
 
     complexes = around(band, fs / step, beats_s)

@@ -12,6 +12,8 @@ from analysis.beats.intervals import plausible_intervals, sinus_intervals
 FIBRILLATION_WEIGHTS = np.array([3.056, 6.356, -6.501, 1.559, 0.743, 0.293, -5.679, 13.397])
 #: The log-odds of fibrillation above which a minute is unscored.
 FIBRILLATION_THRESHOLD = -0.5
+#: Of a minute's mean rate. An arousal stays below the one, and a sleeping athlete above the other.
+FASTEST_BPM, SLOWEST_BPM = 130, 35
 
 _PREMATURE_RATIO = 0.82
 _FREQUENT_ECTOPY = 0.2
@@ -33,6 +35,12 @@ class Rhythm:
     #: Atrial fibrillation, or frequent ectopy.
     irregular: BoolArray
     fixed_rate: BoolArray
+    fast_rate: BoolArray
+    slow_rate: BoolArray
+
+    @property
+    def extreme_rate(self) -> BoolArray:
+        return self.fast_rate | self.slow_rate
 
 
 def assess_rhythm(
@@ -41,12 +49,18 @@ def assess_rhythm(
     count = len(usable)
     ends_s, rr_s = plausible_intervals(beats_s)
     if len(rr_s) < 16:
-        return Rhythm(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool))
+        return Rhythm(*np.zeros((4, count), dtype=bool))
     odds = fibrillation_odds(fibrillation_features(beats_s, count), weights)
     ectopic = np.nan_to_num(minute_means(ends_s, _is_premature(rr_s), count))
     is_frequent = median_filter(ectopic, _ECTOPY_MINUTES, mode="mirror") >= _FREQUENT_ECTOPY
     irregular = usable & ((odds > FIBRILLATION_THRESHOLD) | is_frequent)
-    return Rhythm(irregular, usable & ~irregular & _is_fixed(beats_s, count))
+    rate_bpm = MINUTE_S / minute_means(ends_s, rr_s, count)
+    return Rhythm(
+        irregular=irregular,
+        fixed_rate=usable & ~irregular & _is_fixed(beats_s, count),
+        fast_rate=usable & (rate_bpm > FASTEST_BPM),
+        slow_rate=usable & (rate_bpm < SLOWEST_BPM),
+    )
 
 
 def fibrillation_features(beats_s: FloatArray, minute_count: int) -> FloatArray:
