@@ -12,6 +12,7 @@ urlpatterns = [
     path("uploads/", include("apnea_web.uploads.urls")),
     path("studies/", include("apnea_web.review.urls")),
     path("studies/", include("apnea_web.reports.urls")),
+    path("studies/", include("apnea_web.references.urls")),
     path("", include("apnea_web.records.urls")),
     path("", include("apnea_web.erasure.urls")),
     path("", include("apnea_web.audit.urls")),
