@@ -53,6 +53,9 @@ class Options(Schema):
     """Names as in the documentation's list of methods. What is left out is chosen for you."""
 
     channel: str | None = Field(None, max_length=200, pattern=r"^[^\x00]*$")
+    rate: float | None = Field(
+        None, gt=0, le=10_000, allow_inf_nan=False, description="Hz, for a file that states none"
+    )
     model: str | None = None
     baseline: str | None = None
     detector: str | None = None

@@ -10,8 +10,8 @@ from analysis.recording import Recording, read_recording
 from analysis.scoring import Result
 from analysis.settings import METHOD_TABLES
 from apnea_web.cli.errors import UsageError
+from apnea_web.dates import format_date
 from apnea_web.reports import wording
-from apnea_web.reports.clock import format_date
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

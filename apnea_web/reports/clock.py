@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from analysis.scoring import Result
+from apnea_web.dates import format_date
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,6 @@ class NightClock:
     def period(self, duration_s: float) -> str:
         day = format_date(self.start_date) if self.start_date else "Date not recorded"
         return f"{day}, {self.at(0)} to {self.at(duration_s)}" if self.start_time else day
-
-
-def format_date(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
-
-
-def format_moment(moment: datetime) -> str:
-    return f"{format_date(moment)}, {moment:%H:%M %Z}".strip()
 
 
 def format_duration(minutes: float) -> str:

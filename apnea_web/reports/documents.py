@@ -8,8 +8,9 @@ from django.utils import timezone
 
 from analysis.scoring import Result
 from apnea_web.accounts.models import Clinic
+from apnea_web.dates import format_date, format_moment
 from apnea_web.errors import Refused
-from apnea_web.reports.clock import NightClock, format_date, format_moment
+from apnea_web.reports.clock import NightClock
 from apnea_web.reports.models import Report
 from apnea_web.reports.pdf import Details, Pdf, Signature, build_pdf
 from apnea_web.storage import checksum

@@ -211,6 +211,8 @@ class Analysis(models.Model):
     result = models.JSONField(null=True)
     #: Where the signals for the viewer are stored; see ``signal_store.py``.
     signals_prefix = models.CharField(max_length=255, blank=True)
+    #: SHA-256 by file name below ``signals_prefix``. Empty in rows from release 0.1.0.
+    signals_checksums = models.JSONField(default=dict)
 
     class Meta:
         verbose_name_plural = "analyses"

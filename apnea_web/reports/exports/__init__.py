@@ -12,7 +12,7 @@ from analysis.scoring import Result
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.reports.documents import current_pdf, stored_pdf
-from apnea_web.reports.exports import fhir, labels, tables
+from apnea_web.reports.exports import fhir, labels, spreadsheet
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_result
 
@@ -39,7 +39,7 @@ def _json(value: Any) -> bytes:
 #: By the name that ends the download's address.
 EXPORTS = {
     "report.pdf": Export("Report (PDF)", _PDF, current_pdf),
-    "minutes.csv": Export("Minutes (CSV)", _CSV, _of_result(tables.minutes_csv)),
+    "minutes.csv": Export("Minutes (CSV)", _CSV, _of_result(spreadsheet.minutes_csv)),
     "result.json": Export(
         "Result (JSON)", "application/json", lambda s: _json(require_result(s).to_dict())
     ),
@@ -68,7 +68,7 @@ def export_signed_report(*, study: Study, actor: User, version: int) -> HttpResp
 
 
 def export_worklist(*, studies: Iterable[Study], actor: User) -> HttpResponse:
-    return _download(tables.worklist_csv(studies), _CSV, "worklist.csv", actor, None)
+    return _download(spreadsheet.worklist_csv(studies), _CSV, "worklist.csv", actor, None)
 
 
 def _download(

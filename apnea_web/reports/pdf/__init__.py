@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from analysis.arrays import MINUTE_S
 from analysis.scoring import Minute, Result
+from apnea_web.dates import format_moment
 from apnea_web.reports import wording
-from apnea_web.reports.clock import NightClock, format_moment
+from apnea_web.reports.clock import NightClock
 from apnea_web.reports.pdf import charts
 from apnea_web.studies.excerpt import Excerpt
 

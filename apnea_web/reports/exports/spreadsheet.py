@@ -23,7 +23,7 @@ def minutes_csv(result: Result, is_simulated: bool) -> bytes:
         [clock.at(m.start_s), *(getattr(m, name) for name in _MINUTE_FIELDS), is_simulated]
         for m in result.minutes
     )
-    return _csv(
+    return write_csv(
         ["clock_time" if clock.start_time else "elapsed_time", *_MINUTE_FIELDS, "simulated"], rows
     )
 
@@ -47,19 +47,19 @@ def worklist_csv(studies: Iterable[Any]) -> bytes:
         ]
         for study in studies
     )
-    return _csv(heads, rows)
+    return write_csv(heads, rows)
 
 
-def _csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+def write_csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(heads)
-    writer.writerows([_inert(cell) for cell in row] for row in rows)
+    writer.writerows([inert(cell) for cell in row] for row in rows)
     # Without the mark, Excel takes UTF-8 for a legacy code page.
     return text.getvalue().encode("utf-8-sig")
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     # Where the list separator is a semicolon, what follows one begins a cell too.

@@ -1,0 +1,15 @@
+"""How a date is written for a reader, on pages, in the PDF and on the command line."""
+
+from datetime import date, datetime
+
+# Not strftime's, which follow the machine's locale.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def format_date(day: date) -> str:
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+def format_moment(moment: datetime, *, with_zone: bool = False) -> str:
+    zone = moment.tzname() if with_zone else None
+    return f"{format_date(moment)}, {moment:%H:%M} {zone or ''}".strip()
