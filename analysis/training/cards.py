@@ -4,32 +4,26 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.datasets.labelled_nights import (
-    CLINIC_DATABASES,
-    CREDITS,
-    PHYSIONET_CREDIT,
-    LabelledNight,
-)
+from analysis.datasets import public
+from analysis.datasets.labelled_nights import LabelledNight
 from analysis.models import Card
 from analysis.training import metrics
 from analysis.training.metrics import Outcome
-
-_TITLES = {"apnea-ecg": "Apnea-ECG"}
 
 
 def describe_training(
     card: Card, nights: Sequence[LabelledNight], outcomes: Sequence[Outcome]
 ) -> Card:
-    """``outcomes`` are of people whom the model that scored them had not seen."""
+    """``outcomes`` are of nights whose fold the model that scored them had not seen."""
     databases = list(dict.fromkeys(night.database for night in nights))
-    credits = [CREDITS[name] for name in databases if name in CREDITS]
-    source = "the ECG" if card.needs_ecg else "beat times alone, not on the ECG's shape,"
-    names = ", ".join(_TITLES.get(name, name) for name in databases)
-    summary = [f"The model was trained on {source} from {len(nights)} nights ({names})."]
+    names = ", ".join(public.TITLES.get(name, name) for name in databases)
+    summary = [f"The model was trained on {_signals(card, nights)} {len(nights)} nights ({names})."]
     summary += [_accuracy(name, own) for name, own in metrics.by_database(outcomes).items()]
     if not outcomes:
         summary.append("It has not been tested on other people.")
-    elif not any(outcome.night.database in CLINIC_DATABASES for outcome in outcomes):
+    elif len({o.night.database for o in outcomes}) == 1 or not any(
+        outcome.night.is_clinic for outcome in outcomes
+    ):
         summary.append("Such figures are often far lower in the patients of another sleep clinic.")
     if card.calibration is None:
         summary.append(
@@ -41,17 +35,39 @@ def describe_training(
     return replace(
         card,
         records={name: [n.record for n in nights if n.database == name] for name in databases},
-        credits=[*credits, PHYSIONET_CREDIT] if credits else [],
+        credits=_credits([*databases, *(outcome.night.database for outcome in outcomes)]),
         scores=metrics.card_scores(outcomes),
         summary=summary,
     )
 
 
+def _signals(card: Card, nights: Sequence[LabelledNight]) -> str:
+    reads_ecg = card.needs_ecg or (card.method == "default" and card.settings.get("edr"))
+    with_ecg = sum(night.has_ecg for night in nights) if reads_ecg else 0
+    with_spo2 = sum(night.has_spo2 for night in nights) if card.method == "default" else 0
+    if not with_spo2 and with_ecg in (0, len(nights)):
+        return "the ECG from" if with_ecg else "beat times alone, not on the ECG's shape, from"
+    if not with_ecg:
+        return f"beat times, not on the ECG's shape, and on SpO2 in {with_spo2} of"
+    spo2 = f" and SpO2 in {with_spo2}" if with_spo2 else ""
+    return f"beat times, with the ECG's shape in {with_ecg}{spo2} of"
+
+
+def _credits(databases: Sequence[str]) -> list[str]:
+    """PhysioNet's follows those of its databases."""
+    hosted = [name for name in public.PHYSIONET_DATABASES if name in databases]
+    others = [name for name in public.CREDITS if name in databases and name not in hosted]
+    credits = [public.CREDITS[name] for name in hosted] + [public.PHYSIONET_CREDIT] * bool(hosted)
+    return credits + [public.CREDITS[name] for name in others]
+
+
 def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
-    who = "sleep-clinic patients" if database in CLINIC_DATABASES else "people"
+    who = "sleep-clinic patients" if outcomes[0].night.is_clinic else "people"
+    if not all(outcome.night.is_person_known for outcome in outcomes):
+        who = "nights"
     found = metrics.sensitivity(outcomes)
     text = (
-        f"In unseen {who} of {_TITLES.get(database, database)} it labelled "
+        f"In unseen {who} of {public.TITLES.get(database, database)} it labelled "
         f"{metrics.accuracy(outcomes):.0%} of minutes correctly"
     )
     text += f" and found {found:.0%} of the apnea minutes" if found >= 0 else ""

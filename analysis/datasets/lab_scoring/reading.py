@@ -9,9 +9,9 @@ from pathlib import Path
 from analysis.datasets.lab_scoring import public_forms
 from analysis.datasets.lab_scoring.contents import Scoring, Sheet, seconds_between
 from analysis.datasets.lab_scoring.counting import count_scoring
-from analysis.datasets.lab_scoring.edf_annotations import read_edf_annotations
-from analysis.datasets.lab_scoring.event_table import read_event_table
-from analysis.datasets.lab_scoring.xml_files import read_xml
+from analysis.datasets.lab_scoring.edf_annotations import holds_signals, read_edf_annotations
+from analysis.datasets.lab_scoring.event_table import is_event_table, read_event_table
+from analysis.datasets.lab_scoring.xml_files import ROOT_TAGS, read_xml
 from analysis.notes import Note
 from analysis.recording import RecordingError, read_header
 from analysis.recording.edf.header import is_edf
@@ -46,6 +46,23 @@ def read_scoring(
         except OSError as error:
             raise RecordingError(f"{file.name} cannot be read: {error.strerror}.") from error
     return count_scoring(sheets, duration_s)
+
+
+def is_scoring(path: Path) -> bool:
+    """Whether a file begins as a scoring does, and is no recording."""
+    if path.name.endswith(public_forms.ENDINGS):
+        return True
+    with path.open("rb") as file:
+        start = file.read(2**13)
+    try:
+        if is_edf(start):
+            return not holds_signals(path)
+        text = decode(start)
+        if text.lstrip().startswith("<"):
+            return any(tag in text for tag in ROOT_TAGS)
+        return public_forms.is_event_list(text) or is_event_table(text)
+    except RecordingError:
+        return False
 
 
 def _record_name(path: Path) -> str | None:

@@ -10,6 +10,8 @@ from analysis.datasets.lab_scoring.contents import EPOCH_S, Mark, Sheet
 from analysis.recording.contents import RecordingError
 from analysis.recording.text import printable, to_number
 
+ROOT_TAGS = ("PSGAnnotation", "CMPStudyConfig", "PatientStudy")
+
 
 def read_xml(text: str) -> Sheet:
     try:
@@ -25,7 +27,7 @@ def read_xml(text: str) -> Sheet:
         ) from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    readers = {"PSGAnnotation": _nsrr, "CMPStudyConfig": _profusion, "PatientStudy": _sleepware}
+    readers = dict(zip(ROOT_TAGS, (_nsrr, _profusion, _sleepware), strict=True))
     if root.tag not in readers:
         raise RecordingError(
             f"The XML begins with “{root.tag[:40]}”, and is not a scoring of NSRR, Profusion or "
