@@ -4,9 +4,9 @@ Coherence times cross-power of the sinus intervals and the EDR. Stable breathing
 0.4 Hz, and the cycles of apnea at 0.01 to 0.1 Hz. Both signals are taken at 2 Hz, in windows of
 1,024 samples (8.5 minutes) that advance by 256, each averaged over three half-overlapping parts.
 
-Departures: the paper was not at hand, so these settings are the method's customary ones. Each
-signal is scaled to unit variance in its window, so that one colour scale serves every sleeping
-position and every lead.
+Departures: the settings are the method's customary ones, taken second-hand. Each signal is scaled
+to unit variance in its window, so that one colour scale serves every sleeping position and every
+lead. The paper's least powers do not carry over to that scale, so the shares rest on our own.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.arrays import FloatArray, bridge_gaps
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
 from analysis.beats.intervals import sinus_intervals
 from analysis.respiration.breathing import Respiration
 from analysis.respiration.sampling import is_covered
@@ -26,6 +26,13 @@ STEP = WINDOW // 4
 HIGHEST_HZ = 0.5
 #: A window with less signal than this share is left blank.
 LEAST_COVER = 0.7
+UNSTABLE_HZ, STABLE_HZ = (0.01, 0.1), (0.1, 0.4)
+#: Breathing is unstable where the low band is this many times the stronger.
+UNSTABLE_RATIO = 2.0
+#: Of a band's two highest lines together. Below these, the coupling is mostly chance.
+LEAST_STABLE_POWER, LEAST_UNSTABLE_POWER = 0.02, 0.05
+#: Half an hour.
+FEWEST_WINDOWS = 14
 
 
 class Coupling(NamedTuple):
@@ -34,6 +41,13 @@ class Coupling(NamedTuple):
     frequencies_hz: FloatArray
     #: ``[frequency, time]``. A column sums to at most 1, and is NaN where signal is lacking.
     power: FloatArray
+
+
+class CouplingShares(NamedTuple):
+    """Of the windows that count, from 0 to 1. The rest shows neither, as in wake and REM."""
+
+    stable: float
+    unstable: float
 
 
 def coupling_spectrogram(beats_s: FloatArray, respiration: Respiration) -> Coupling:
@@ -66,6 +80,28 @@ def coupling_spectrogram(beats_s: FloatArray, respiration: Respiration) -> Coupl
     power[sliding_window_view(covered, WINDOW)[::STEP].mean(axis=1) < LEAST_COVER] = np.nan
     middles_s = (np.arange(len(power)) * STEP + WINDOW / 2) / FS
     return Coupling(middles_s, frequencies_hz[shown], power.T)
+
+
+def coupling_shares(coupling: Coupling, counts: BoolArray | None = None) -> CouplingShares | None:
+    """Each window goes to the band whose two highest lines are the stronger.
+
+    ``counts`` has a value for each minute, and a window counts if its middle minute does. None
+    with under half an hour to judge by.
+    """
+    known = np.isfinite(coupling.power).all(axis=0)
+    if counts is not None:
+        known &= np.isin(coupling.times_s // MINUTE_S, np.flatnonzero(counts))
+    if known.sum() < FEWEST_WINDOWS:
+        return None
+    hz, power = coupling.frequencies_hz, coupling.power[:, known]
+    slowest, low, high = (
+        np.sort(power[(hz >= first) & (hz < last)], axis=0)[-2:].sum(axis=0)
+        for first, last in ((0, UNSTABLE_HZ[0]), UNSTABLE_HZ, STABLE_HZ)
+    )
+    is_low = low > UNSTABLE_RATIO * high
+    stable = ~is_low & (high >= LEAST_STABLE_POWER)
+    unstable = is_low & (low >= LEAST_UNSTABLE_POWER) & (low > slowest)
+    return CouplingShares(float(stable.mean()), float(unstable.mean()))
 
 
 def _part_spectra(signal: FloatArray) -> np.ndarray:
