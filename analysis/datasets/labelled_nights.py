@@ -70,8 +70,8 @@ def load_nights(folder: Path, tell: Tell = lambda text: None) -> list[LabelledNi
         nights = [found[key] for key in listed if key in found]
     if not nights:
         raise RecordingError(
-            f"{folder} holds no recording with a scoring. Put each night's scoring beside it, under "
-            "a name that begins with the recording's, as night1.xml for night1.edf."
+            f"{folder} holds no recording with a scoring. Put each night's scoring beside it, "
+            "under a name that begins with the recording's, as night1.xml for night1.edf."
         )
     return with_people(nights, listed, tell)
 

@@ -24,7 +24,7 @@ Tell = Callable[[str], None]
 def label_night(
     path: Path, scorings: Sequence[Path], database: str, record: str, tell: Tell
 ) -> LabelledNight:
-    """Its ``subject`` is the code in its header, if any. Raises RecordingError if it is of no use."""
+    """Its ``subject`` is its header's code, if any. Raises RecordingError if it is of no use."""
     night = LabelledNight(
         database=database,
         record=record,

@@ -39,8 +39,9 @@ def with_people(nights: Sequence[LabelledNight], listed: Rows, tell: Tell) -> li
         )
     if unknown := sum(not night.is_person_known for night in named):
         tell(
-            f"It is not known whose {unknown} of the {len(named)} nights are. If anyone has several, "
-            f"the figures flatter: list them in a {NAME}, with the columns record and subject."
+            f"It is not known whose {unknown} of the {len(named)} nights are. If anyone has "
+            f"several, the figures flatter: list them in a {NAME}, with the columns record and "
+            "subject."
         )
     sizes = Counter(folds[night.subject] for night in named if night.subject in folds)
     for night in named:

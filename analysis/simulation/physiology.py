@@ -1,5 +1,6 @@
 """Breathing, heart rate and oxygen saturation through a night with runs of apnea."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ SLEEP_CYCLE_S = 90 * MINUTE_S
 RUN_SPACING_S = 85 * MINUTE_S
 #: Blood takes this long from the lungs to the finger.
 CIRCULATION_S = 18.0
+# Sizes in beats a minute, and periods in seconds.
+_ACTIVITY_SWINGS = ((6, 1200), (4, 240), (2, 12))
 
 
 class Apnea(NamedTuple):
@@ -52,10 +55,23 @@ def drift(times_s: FloatArray, period_s: float, rng: np.random.Generator) -> Flo
     return knots[index] + (knots[index + 1] - knots[index]) * part**2 * (3 - 2 * part)
 
 
-def simulate_breathing(
-    times_s: FloatArray, apneas: list[Apnea], rng: np.random.Generator
-) -> FloatArray:
-    """Chest movement, -1 to 1 at rest: faint in an apnea, then a few deep breaths."""
+def waking_weight(times_s: FloatArray, awake_s: Sequence[tuple[float, float]]) -> FloatArray:
+    """1 while awake and 0 in sleep, with a minute between."""
+    weight = np.zeros(len(times_s))
+    for start_s, stop_s in awake_s:
+        inside_s = np.minimum(times_s - start_s, stop_s - times_s)
+        weight = np.maximum(weight, np.clip(0.5 + inside_s / MINUTE_S, 0, 1))
+    return weight
+
+
+def simulate_activity(times_s: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """The beats a minute that being up and about adds, at no steady period."""
+    swings = sum(size * drift(times_s, period_s, rng) for size, period_s in _ACTIVITY_SWINGS)
+    return np.maximum(20 + swings, 0)
+
+
+def simulate_breathing(times_s: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Chest movement without apnea, -1 to 1 at rest."""
     rem = rem_weight(times_s)
     per_minute = (
         rng.uniform(13, 16)
@@ -64,9 +80,13 @@ def simulate_breathing(
     )
     phase = 2 * np.pi * np.cumsum(per_minute) / MINUTE_S / CURVE_FS
     depth = 1 + (0.06 + 0.1 * rem) * drift(times_s, 25, rng)
-    depth *= 1 + _responses(times_s, apneas, onset=-0.85, end=-0.72, peak=0.9, rise_s=4)
     # Breathing in is quicker than breathing out.
     return depth * np.sin(phase + 0.25 * np.sin(phase))
+
+
+def obstruct(times_s: FloatArray, breathing: FloatArray, apneas: list[Apnea]) -> FloatArray:
+    """Faint in an apnea, then a few deep breaths."""
+    return breathing * (1 + _responses(times_s, apneas, onset=-0.85, end=-0.72, peak=0.9, rise_s=4))
 
 
 def simulate_modulation(
@@ -77,13 +97,18 @@ def simulate_modulation(
 
 
 def simulate_beats(
-    times_s: FloatArray, breathing: FloatArray, apneas: list[Apnea], rng: np.random.Generator
+    times_s: FloatArray,
+    breathing: FloatArray,
+    apneas: list[Apnea],
+    activity_bpm: FloatArray,
+    rng: np.random.Generator,
 ) -> FloatArray:
     """Beat times: the heart beats whenever the integral of its rate passes a whole number."""
     rem = rem_weight(times_s)
     mayer_phase = 2 * np.pi * 0.095 * times_s + 2 * drift(times_s, 60, rng)
     rate_bpm = (
         rng.uniform(58, 66)
+        + activity_bpm
         + 5 * rem
         + 1.5 * drift(times_s, 1500, rng)
         + (0.4 + 1.2 * rem) * drift(times_s, 170, rng)

@@ -1,5 +1,6 @@
 """One simulated night, with the truth about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,9 @@ class SimulatedNight:
     #: Percent, at 1 Hz.
     spo2: FloatArray
     apnea_minutes: BoolArray
+    apneas: tuple[Apnea, ...]
+    #: The start and the stop of each waking stretch.
+    awake_s: tuple[tuple[float, float], ...]
 
     @property
     def duration_s(self) -> float:
@@ -36,11 +40,19 @@ class SimulatedNight:
 
 
 def simulate_night(
-    *, hours: float = 7.0, fs: float = 128.0, apnea_fraction: float = 0.5, seed: int = 0
+    *,
+    hours: float = 7.0,
+    fs: float = 128.0,
+    apnea_fraction: float = 0.5,
+    seed: int = 0,
+    awake_s: Sequence[tuple[float, float]] = (),
+    shape_only: bool = False,
 ) -> SimulatedNight:
     """A night of which about ``apnea_fraction`` lies in runs of obstructive apnea.
 
     The physiology depends on the seed but not on ``fs``, so one night can be had at several rates.
+    From each start to each stop of ``awake_s`` the person is up, and has no apnea. With
+    ``shape_only``, the heart rate and the SpO2 ignore the apneas: only the QRS shape shows them.
     """
     if not 0 <= apnea_fraction <= 1:
         raise ValueError(f"The fraction of apnea must be from 0 to 1, not {apnea_fraction}.")
@@ -50,8 +62,15 @@ def simulate_night(
     rng = np.random.default_rng(seed)
     times_s = np.arange(round(duration_s * CURVE_FS)) / CURVE_FS
     apneas = physiology.plan_apneas(duration_s, apnea_fraction, rng)
-    breathing = physiology.simulate_breathing(times_s, apneas, rng)
-    beats_s = physiology.simulate_beats(times_s, breathing, apneas, rng)
+    apneas = [a for a in apneas if not any(a.start_s < to and a.stop_s > at for at, to in awake_s)]
+    free = physiology.simulate_breathing(times_s, rng)
+    breathing = physiology.obstruct(times_s, free, apneas)
+    felt, pacing = ([], free) if shape_only else (apneas, breathing)
+    activity_bpm = physiology.waking_weight(times_s, awake_s)
+    if awake_s:
+        # From a stream of its own, so that waking leaves the rest of the night as it is.
+        activity_bpm *= physiology.simulate_activity(times_s, np.random.default_rng([seed, 1]))
+    beats_s = physiology.simulate_beats(times_s, pacing, felt, activity_bpm, rng)
     volume = np.interp(beats_s, times_s, physiology.simulate_modulation(times_s, breathing, apneas))
     ecg = ecg_from_beats(beats_s, fs, duration_s, breathing=volume, noise_mv=NOISE_MV, seed=seed)
     wander_mv = 0.03 * breathing + 0.08 * physiology.drift(times_s, 30, rng)
@@ -62,8 +81,10 @@ def simulate_night(
         beats_s=beats_s,
         respiration=breathing,
         respiration_fs=CURVE_FS,
-        spo2=physiology.simulate_spo2(duration_s, apneas, rng),
+        spo2=physiology.simulate_spo2(duration_s, felt, rng),
         apnea_minutes=_label_minutes(apneas, duration_s),
+        apneas=tuple(apneas),
+        awake_s=tuple(awake_s),
     )
 
 

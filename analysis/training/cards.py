@@ -12,12 +12,20 @@ from analysis.training.metrics import Outcome
 
 
 def describe_training(
-    card: Card, nights: Sequence[LabelledNight], outcomes: Sequence[Outcome]
+    card: Card,
+    nights: Sequence[LabelledNight],
+    outcomes: Sequence[Outcome],
+    holters: Sequence[LabelledNight] = (),
 ) -> Card:
     """``outcomes`` are of nights whose fold the model that scored them had not seen."""
     databases = list(dict.fromkeys(night.database for night in nights))
     names = ", ".join(public.TITLES.get(name, name) for name in databases)
     summary = [f"The model was trained on {_signals(card, nights)} {len(nights)} nights ({names})."]
+    if holters:
+        summary.append(
+            f"It also learnt from {len(holters)} day-long recordings of healthy people, which "
+            "nobody scored: they count as awake by day and asleep by night."
+        )
     summary += [_accuracy(name, own) for name, own in metrics.by_database(outcomes).items()]
     if not outcomes:
         summary.append("It has not been tested on other people.")
@@ -32,10 +40,13 @@ def describe_training(
     else:
         summary += _decisions(outcomes, "15 or more", 15, math.inf)
         summary += _decisions(outcomes, "5 to 15", 5, 15)
+    records: dict[str, list[str]] = {}
+    for night in (*nights, *holters):
+        records.setdefault(night.database, []).append(night.record)
     return replace(
         card,
-        records={name: [n.record for n in nights if n.database == name] for name in databases},
-        credits=_credits([*databases, *(outcome.night.database for outcome in outcomes)]),
+        records=records,
+        credits=_credits([*records, *(outcome.night.database for outcome in outcomes)]),
         scores=metrics.card_scores(outcomes),
         summary=summary,
     )

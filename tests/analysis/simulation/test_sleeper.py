@@ -4,8 +4,9 @@ import numpy as np
 import pyedflib
 import pytest
 
+from analysis import read_scoring
 from analysis.recording import read_recording
-from analysis.simulation import ecg_from_beats, simulate_night, write_edf
+from analysis.simulation import ecg_from_beats, simulate_night, write_edf, write_scoring
 
 
 def test_the_seed_fixes_the_night_whatever_the_rate():
@@ -28,6 +29,34 @@ def test_apnea_swings_the_heart_rate_and_lowers_the_saturation():
     assert 80 < sick.spo2.min() < 90
     assert np.diff(sick.beats_s).std() > 2 * np.diff(calm.beats_s).std()
     assert 0.6 < np.diff(sick.beats_s).min() < np.diff(sick.beats_s).max() < 1.4
+
+
+def test_a_waking_stretch_has_a_faster_heart_and_no_apnea():
+    night = simulate_night(hours=1, fs=1, apnea_fraction=1, awake_s=[(0, 1200)])
+    assert not night.apnea_minutes[:20].any()
+    assert night.apnea_minutes[22:].mean() > 0.9
+    by_day, by_night = np.histogram(night.beats_s, [0, 1200, 2400])[0]
+    assert by_day > 1.15 * by_night
+
+
+def test_apnea_in_the_shape_alone_leaves_the_beats_and_the_saturation_calm():
+    def spread(**options):
+        night = simulate_night(hours=1, fs=1, **options)
+        return np.diff(night.beats_s).std(), night.spo2.min(), night.apnea_minutes.mean()
+
+    rr_spread_s, lowest, share = spread(apnea_fraction=1, shape_only=True)
+    assert rr_spread_s < 1.3 * spread(apnea_fraction=0)[0]
+    assert lowest >= 94
+    assert share > 0.9
+
+
+def test_the_scoring_reads_back(tmp_path):
+    night = simulate_night(hours=1, fs=1, awake_s=[(0, 600), (3000, 3300)])
+    write_scoring(night, tmp_path / "night.csv")
+    scoring = read_scoring(tmp_path / "night.csv")
+    assert scoring.sleep_minutes == 45
+    assert scoring.ahi == pytest.approx(len(night.apneas) / 0.75)
+    assert np.array_equal(scoring.apnea_by_minute(60), night.apnea_minutes)
 
 
 def test_r_peaks_lie_on_the_beats():
