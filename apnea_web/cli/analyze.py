@@ -69,7 +69,7 @@ def _in_words(result: Result) -> str:
 
 
 def _write_pdf(recording: Recording, result: Result, arguments: argparse.Namespace) -> None:
-    from apnea_web.reports.pdf import Details, build_pdf
+    from apnea_web.reports.pdf.content import Details, build_pdf
     from apnea_web.studies.excerpt import Excerpt
 
     subject = recording.header.subject

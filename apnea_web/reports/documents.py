@@ -12,7 +12,7 @@ from apnea_web.dates import format_date, format_moment
 from apnea_web.errors import Refused
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.models import Report
-from apnea_web.reports.pdf import Details, Pdf, Signature, build_pdf
+from apnea_web.reports.pdf.content import Details, Pdf, Signature, build_pdf
 from apnea_web.storage import checksum
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Edit, Study

@@ -164,11 +164,15 @@ class Verdict:
         return ", ".join(filter(None, (self.ahi_value, self.severity_span)))
 
     @property
+    def is_sleepy(self) -> bool:
+        return (self.epworth or 0) >= SLEEPY_EPWORTH
+
+    @property
     def advice(self) -> str:
         if not self.conclusion:
             return ""
         advice = _ADVICE[self.conclusion]
-        if self.conclusion == "normal" and (self.epworth or 0) >= SLEEPY_EPWORTH:
+        if self.conclusion == "normal" and self.is_sleepy:
             advice = (
                 f"The patient is sleepy (Epworth {self.epworth}), so a sleep test is advised all "
                 f"the same: polysomnography or a home sleep apnea test. {NOT_RULED_OUT}"

@@ -1,82 +1,10 @@
 """A study's downloads, which the pages and the API share."""
 
-import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from apnea_web.reports.exports.downloads import (
+    EXPORTS,
+    export_signed_report,
+    export_study,
+    export_worklist,
+)
 
-from django.http import Http404, HttpResponse
-from django.utils.http import content_disposition_header
-
-from analysis.scoring import Result
-from apnea_web.accounts import audit
-from apnea_web.accounts.models import User
-from apnea_web.reports.documents import current_pdf, stored_pdf
-from apnea_web.reports.exports import fhir, labels, spreadsheet
-from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_result
-
-_CSV = "text/csv; charset=utf-8"
-_BINARY = "application/octet-stream"
-_PDF = "application/pdf"
-
-
-@dataclass(frozen=True)
-class Export:
-    title: str
-    content_type: str
-    build: Callable[[Study], bytes]
-
-
-def _of_result(build: Callable[[Result, bool], bytes]) -> Callable[[Study], bytes]:
-    return lambda study: build(require_result(study), study.is_simulated)
-
-
-def _json(value: Any) -> bytes:
-    return json.dumps(value, indent=1, allow_nan=False).encode()
-
-
-#: By the name that ends the download's address.
-EXPORTS = {
-    "report.pdf": Export("Report (PDF)", _PDF, current_pdf),
-    "minutes.csv": Export("Minutes (CSV)", _CSV, _of_result(spreadsheet.minutes_csv)),
-    "result.json": Export(
-        "Result (JSON)", "application/json", lambda s: _json(require_result(s).to_dict())
-    ),
-    "labels.apn": Export("Labels (WFDB .apn)", _BINARY, _of_result(labels.wfdb_annotations)),
-    "labels.edf": Export("Labels (EDF+ annotations)", _BINARY, _of_result(labels.edf_annotations)),
-    "fhir.json": Export(
-        "FHIR R4 bundle",
-        "application/fhir+json",
-        lambda s: _json(fhir.bundle(s, require_result(s))),
-    ),
-}
-
-
-def export_study(*, study: Study, actor: User, name: str) -> HttpResponse:
-    if name not in EXPORTS:
-        raise Http404
-    export = EXPORTS[name]
-    return _download(export.build(study), export.content_type, name, actor, study)
-
-
-def export_signed_report(*, study: Study, actor: User, version: int) -> HttpResponse:
-    report = study.reports.defer("result").filter(version=version).first()
-    if report is None:
-        raise Http404
-    return _download(stored_pdf(report), _PDF, f"report-{version}.pdf", actor, study)
-
-
-def export_worklist(*, studies: Iterable[Study], actor: User) -> HttpResponse:
-    return _download(spreadsheet.worklist_csv(studies), _CSV, "worklist.csv", actor, None)
-
-
-def _download(
-    content: bytes, content_type: str, name: str, actor: User, study: Study | None
-) -> HttpResponse:
-    audit.record(actor, audit.Action.EXPORTED, study or Study, name)
-    if study:
-        # No patient's name: it would stay in the browser's list of downloads.
-        name = f"{'simulated' if study.is_simulated else 'study'}-{study.pk.hex[:8]}-{name}"
-    disposition = content_disposition_header(as_attachment=True, filename=name) or ""
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+__all__ = ["EXPORTS", "export_signed_report", "export_study", "export_worklist"]
