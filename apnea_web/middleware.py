@@ -2,12 +2,14 @@
 
 import sys
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
+from apnea_web.errors import NotFound
 from apnea_web.storage import FULL_DISK_MESSAGE, is_full_disk
 
 INSUFFICIENT_STORAGE = 507
@@ -21,10 +23,13 @@ class PrivateResponseMiddleware(MiddlewareMixin):
         return response
 
 
-class FullDiskMiddleware(MiddlewareMixin):
-    """Names a full disk as the cause, instead of a server error."""
+class KnownErrorMiddleware(MiddlewareMixin):
+    """Names the cause where it is known, instead of a server error."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        # A row can be erased between a view's look and its service's lock.
+        if isinstance(error, NotFound | ObjectDoesNotExist):
+            return defaults.page_not_found(request, error)
         return _full_disk(request) if is_full_disk(error) else None
 
 

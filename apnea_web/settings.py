@@ -76,8 +76,9 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "apnea_web.accounts.middleware.in_clinic_time",
     "apnea_web.accounts.middleware.SignInMiddleware",
-    "apnea_web.middleware.FullDiskMiddleware",
+    "apnea_web.middleware.KnownErrorMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "apnea_web.urls"

@@ -1,6 +1,8 @@
 from typing import Any
+from zoneinfo import available_timezones
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
 
@@ -105,7 +107,19 @@ class TokenForm(forms.Form):
     )
 
 
+def _time_zones() -> list[tuple[str, str]]:
+    names = sorted(available_timezones() - {"localtime", "Factory"})
+    own = ("", f"The server's: {settings.TIME_ZONE}")
+    return [own, *((name, name.replace("_", " ")) for name in names)]
+
+
 class ClinicForm(forms.ModelForm):
+    time_zone = forms.ChoiceField(
+        choices=_time_zones,
+        required=False,
+        help_text="For the times of uploads and signatures, and for a recording whose clock is "
+        "in UTC. Any other recording keeps its device's clock.",
+    )
     identifier_system = forms.RegexField(
         r"\A(https?://[^\s/]+\S*|urn:oid:[0-2](\.(0|[1-9][0-9]*))+|urn:(?!oid:)[a-z0-9-]+:\S+)\Z",
         label="System of the record numbers",
@@ -128,6 +142,6 @@ class ClinicForm(forms.ModelForm):
 
     class Meta:
         model = Clinic
-        fields = ["name", "paper", "identifier_system", "phrases"]
+        fields = ["name", "paper", "time_zone", "identifier_system", "phrases"]
         labels = {"name": "Clinic name"}
         help_texts = {"name": "Printed on each report. Signed reports stay as they are."}

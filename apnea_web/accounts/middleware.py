@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -5,11 +6,28 @@ from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
 from apnea_web.accounts import audit, idle
 from apnea_web.accounts.access import View
-from apnea_web.accounts.models import User
+from apnea_web.accounts.models import Clinic, User
+
+
+def in_clinic_time(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    """Dates and times are shown, and read, in the clinic's time zone."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        # That page must answer without a database.
+        if request.path == reverse("healthz"):
+            return get_response(request)
+        with timezone.override(Clinic.current().zone):
+            return get_response(request)
+
+    return middleware
 
 
 class SignInMiddleware(MiddlewareMixin):

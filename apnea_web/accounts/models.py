@@ -1,5 +1,7 @@
 from typing import Any, ClassVar
+from zoneinfo import ZoneInfo
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.contrib.auth.models import UserManager as DjangoUserManager
 from django.db import models
@@ -41,6 +43,8 @@ class Clinic(models.Model):
     identifier_system = models.CharField(max_length=255, blank=True)
     #: For interpretations, one a line; see ``phrase_list``.
     phrases = models.TextField(blank=True)
+    #: A name such as Europe/Dublin; see ``zone``.
+    time_zone = models.CharField(max_length=64, blank=True)
 
     def __str__(self) -> str:
         return "Clinic settings"
@@ -48,6 +52,11 @@ class Clinic(models.Model):
     @classmethod
     def current(cls) -> "Clinic":
         return cls.objects.first() or cls(pk=1)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """The clinic's time zone, which is the server's until one is chosen."""
+        return ZoneInfo(self.time_zone or settings.TIME_ZONE)
 
     @property
     def phrase_list(self) -> list[str]:

@@ -71,11 +71,10 @@ def unlock(*, actor: User, user: User) -> None:
 
 
 @transaction.atomic
-def update_clinic(
-    *, actor: User, name: str, paper: str, identifier_system: str = "", phrases: str = ""
-) -> None:
+def update_clinic(*, actor: User, **values: object) -> None:
+    """``values`` are cleaned fields of ``ClinicForm``."""
     clinic = Clinic.current()
-    clinic.name, clinic.paper = name, paper
-    clinic.identifier_system, clinic.phrases = identifier_system, phrases
+    for name, value in values.items():
+        setattr(clinic, name, value)
     clinic.save()
     audit.record(actor, audit.Action.CHANGED, clinic, "Settings")

@@ -3,7 +3,7 @@
 import logging
 
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import SuspiciousOperation, ValidationError
+from django.core.exceptions import ObjectDoesNotExist, SuspiciousOperation, ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_GET
@@ -15,7 +15,7 @@ from apnea_web.accounts.access import Right, allows
 from apnea_web.accounts.models import User
 from apnea_web.accounts.tokens import user_for_token
 from apnea_web.api import patients, studies
-from apnea_web.errors import Refused
+from apnea_web.errors import NotFound, Refused
 from apnea_web.middleware import INSUFFICIENT_STORAGE
 from apnea_web.reports.wording import NOT_A_DEVICE
 from apnea_web.storage import FULL_DISK_MESSAGE, is_full_disk
@@ -47,6 +47,8 @@ api.add_router("", studies.router)
 
 @api.exception_handler(Exception)
 def explain(request: HttpRequest, error: Exception) -> HttpResponse:
+    if isinstance(error, NotFound | ObjectDoesNotExist):
+        return JsonResponse({"detail": "Not Found"}, status=404)
     if isinstance(error, Refused):
         return JsonResponse({"detail": str(error)}, status=409)
     if isinstance(error, ValidationError):
