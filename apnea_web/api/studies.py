@@ -2,8 +2,9 @@ from typing import Any
 from uuid import UUID
 
 import pydantic
-from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.db.models import QuerySet, Value
+from django.db.models.functions import NullIf
+from django.http import HttpResponse, StreamingHttpResponse
 from ninja import Router, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
@@ -18,10 +19,11 @@ from apnea_web.reports.models import Report
 from apnea_web.review import services as review
 from apnea_web.studies import services
 from apnea_web.studies.identity import study_warnings
+from apnea_web.studies.listing import listed_studies, select_keys
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Edit, Study
 from apnea_web.studies.outcome import reviewed_result
-from apnea_web.worklist.selection import select_studies
+from apnea_web.worklist.spreadsheet import worklist_download
 
 router = Router(tags=["studies"])
 
@@ -67,13 +69,15 @@ def list_studies(
 ) -> QuerySet[Study]:
     """The newest first."""
     audit.record(request.user, audit.Action.VIEWED, Study)
-    filters = {"patient": patient_id, "latest_analysis__status": status}
-    return select_studies(finding=finding or "").filter(**{k: v for k, v in filters.items() if v})
+    filters = {"patient": patient_id, "latest_analysis__status": status, "conclusion": finding}
+    asked = {name: value for name, value in filters.items() if value}
+    studies = listed_studies().annotate(finding=NullIf("conclusion", Value("")))
+    return studies.filter(**asked).order_by("-created_at", "pk")
 
 
 @router.get("/worklist.csv")
-def export_worklist(request: SignedInRequest) -> HttpResponse:
-    return exports.export_worklist(studies=select_studies(), actor=request.user)
+def export_worklist(request: SignedInRequest) -> StreamingHttpResponse:
+    return worklist_download(keys=select_keys(), actor=request.user)
 
 
 @router.get(_STUDY, response=schemas.StudyOut)

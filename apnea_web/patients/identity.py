@@ -2,15 +2,16 @@
 
 import re
 
-from django.utils.dateformat import format as format_date
-
 from analysis.recording import Subject
+from apnea_web.dates import format_date
 from apnea_web.patients.models import Patient
 from apnea_web.patients.search import fold, words
 
-_DATE = "j M Y"
 _PLACEHOLDERS = {"x", "anonymous", "anonymized", "anonymised", "anon", "unknown", "no", "name"}
+_SEXES = {"m", "f", "male", "female"}
 _TITLES = {"mr", "mrs", "ms", "miss", "dr", "prof"}
+# The sex and the unknown fields of EDF+, as they stand in the free field of a plain EDF.
+_EDF_FIELDS = re.compile(r"(?<!\S)(?:[MFX] +)?X(?!\S)")
 # Devices that write ASCII only spell these out.
 _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 
@@ -27,7 +28,10 @@ def plain_identifier(text: str) -> str:
 
 def is_stated(text: str | None) -> bool:
     """False for an empty field, and for what stands in one when a file is anonymised."""
-    return not set(words(text or "")) <= _PLACEHOLDERS
+    said = words(text or "")
+    # "M X X" is what remains of the fields of EDF+: a sex, and an X for each that is unknown.
+    allowed = _PLACEHOLDERS | _SEXES if "x" in said else _PLACEHOLDERS
+    return not all(word in allowed or set(word) == {"x"} for word in said)
 
 
 def _spellings(name: str) -> set[str]:
@@ -40,7 +44,7 @@ def name_agrees(stated: str, patient: Patient) -> bool:
     """Order, case, accents, initials and a missing or further given name contradict nothing."""
     # Plain EDF has one free field, which may hold the record number as well, or instead.
     ignored = {*_TITLES, *words(patient.record_number), "".join(words(patient.record_number))}
-    said = [word for word in words(stated) if word not in ignored]
+    said = [word for word in words(_EDF_FIELDS.sub(" ", stated)) if word not in ignored]
     family, given = _spellings(patient.family_name), _spellings(patient.given_name)
 
     def names_one_of(word: str, names: set[str]) -> bool:
@@ -67,8 +71,8 @@ def header_warnings(subject: Subject, patient: Patient) -> list[str]:
         )
     if subject.birth_date and subject.birth_date != patient.birth_date:
         warnings.append(
-            f"The file's header gives the birth date {format_date(subject.birth_date, _DATE)}, "
-            f"but the patient was born on {format_date(patient.birth_date, _DATE)}."
+            f"The file's header gives the birth date {format_date(subject.birth_date)}, "
+            f"but the patient was born on {format_date(patient.birth_date)}."
         )
     identifier = subject.identifier or ""
     if is_stated(identifier) and (

@@ -3,8 +3,8 @@
 from typing import Any
 
 from django.urls import reverse
-from django.utils.dateformat import format as format_date
 
+from apnea_web.dates import format_date
 from apnea_web.patients.conditions import conditions_today, effect
 from apnea_web.patients.models import Patient
 from apnea_web.patients.search import matching
@@ -13,7 +13,7 @@ MOST_CHOICES = 100
 
 
 def as_choice(patient: Patient) -> dict[str, Any]:
-    born = format_date(patient.birth_date, "j M Y")
+    born = format_date(patient.birth_date)
     return {
         "id": str(patient.pk),
         "label": f"{patient.display_name} · {patient.record_number} · born {born}",

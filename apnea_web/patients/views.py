@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
@@ -20,10 +20,11 @@ PATIENTS_PER_PAGE = 25
 @require_http_methods(["GET", "POST"])
 def patient_list(request: SignedInRequest) -> HttpResponse:
     search = request.POST.get("search", "")
-    found = Patient.objects.filter(matching(search)).annotate(nights=Count("studies"))
+    nights = Count("studies", filter=Q(studies__voided_at=None))
+    found = Patient.objects.filter(matching(search)).annotate(nights=nights)
     paginator = Paginator(found.order_by("search_text", "pk"), PATIENTS_PER_PAGE)
     context = {"search": search, "page": paginator.get_page(request.POST.get("page"))}
-    if "HX-Request" in request.headers:
+    if request.htmx:
         return render(request, "patients/rows.html", context)
     audit.record(request.user, audit.Action.VIEWED, Patient)
     return render(request, "patients/list.html", context)

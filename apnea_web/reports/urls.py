@@ -4,7 +4,6 @@ from apnea_web.reports import views
 
 app_name = "reports"
 urlpatterns = [
-    path("worklist.csv", views.worklist_csv, name="worklist-csv"),
     path("<uuid:study_id>/sign/", views.sign, name="sign"),
     path("<uuid:study_id>/amend/", views.amend, name="amend"),
     path("<uuid:study_id>/exports/<str:name>", views.export, name="export"),

@@ -3,7 +3,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_GET, require_http_methods, require_POST
+from django.views.decorators.http import require_GET, require_http_methods
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
@@ -13,7 +13,6 @@ from apnea_web.reports import exports, services
 from apnea_web.reports.forms import AmendForm, SignForm
 from apnea_web.reports.presentation import study_context
 from apnea_web.studies.lookup import get_study
-from apnea_web.worklist.forms import WorklistForm
 
 
 @require_GET
@@ -29,12 +28,6 @@ def export(
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("review:study", study_id)
-
-
-@require_POST
-@requires(Right.WORK)
-def worklist_csv(request: SignedInRequest) -> HttpResponse:
-    return exports.export_worklist(studies=WorklistForm(request.POST).studies(), actor=request.user)
 
 
 @require_http_methods(["GET", "POST"])

@@ -2,8 +2,8 @@
 
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.dateformat import format as format_date
 
+from apnea_web.dates import format_date
 from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.studies.header import stored_subject
@@ -11,8 +11,8 @@ from apnea_web.studies.models import Study
 
 
 def copies_of(sha256: str) -> QuerySet[Study]:
-    """The studies of this very recording, oldest first."""
-    return Study.objects.filter(sha256=sha256).order_by("created_at")
+    """The studies of this very recording, oldest first. A voided one is meant to be replaced."""
+    return Study.objects.filter(sha256=sha256, voided_at=None).order_by("created_at")
 
 
 def repeat_warnings(earlier: QuerySet[Study], patient: Patient) -> list[str]:
@@ -23,7 +23,7 @@ def repeat_warnings(earlier: QuerySet[Study], patient: Patient) -> list[str]:
     }
     return [
         "The same recording was uploaded before, on "
-        f"{format_date(timezone.localdate(study.created_at), 'j M Y')}, for {whose} patient."
+        f"{format_date(timezone.localdate(study.created_at))}, for {whose} patient."
         for whose, study in firsts.items()
         if study
     ]

@@ -1,8 +1,10 @@
+from uuid import UUID
+
 from django import forms
 from django.db.models import QuerySet
 
+from apnea_web.studies.listing import SORTS, STATES, select_keys
 from apnea_web.studies.models import Decision, Study
-from apnea_web.worklist.selection import SORTS, STATES, select_studies
 
 
 class WorklistForm(forms.Form):
@@ -10,7 +12,7 @@ class WorklistForm(forms.Form):
         required=False,
         widget=forms.SearchInput({"placeholder": "Name or record number", "autocomplete": "off"}),
     )
-    status = forms.ChoiceField(choices={"": "Any", **STATES}, required=False)
+    status = forms.ChoiceField(choices={"": "Any but voided", **STATES}, required=False)
     finding = forms.ChoiceField(choices=[("", "Any"), *Decision.choices], required=False)
     sort = forms.ChoiceField(
         choices=[(sign + key, key) for key in SORTS for sign in ("", "-")],
@@ -18,6 +20,6 @@ class WorklistForm(forms.Form):
         widget=forms.HiddenInput,
     )
 
-    def studies(self) -> QuerySet[Study]:
+    def study_keys(self) -> QuerySet[Study, UUID]:
         """Nothing, rather than everything, for a choice that does not exist."""
-        return select_studies(**self.cleaned_data) if self.is_valid() else select_studies().none()
+        return select_keys(**self.cleaned_data) if self.is_valid() else select_keys().none()

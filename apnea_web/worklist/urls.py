@@ -6,4 +6,5 @@ app_name = "worklist"
 urlpatterns = [
     path("", views.home, name="home"),
     path("worklist/rows/", views.rows, name="rows"),
+    path("studies/worklist.csv", views.export, name="csv"),
 ]

@@ -2,7 +2,7 @@ import hashlib
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse, QueryDict, StreamingHttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST, require_safe
@@ -10,9 +10,11 @@ from django.views.decorators.http import require_POST, require_safe
 from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.idle import background
+from apnea_web.studies.listing import default_sort, fetch
+from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Study
 from apnea_web.worklist.forms import WorklistForm
-from apnea_web.worklist.selection import DEFAULT_SORT
+from apnea_web.worklist.spreadsheet import worklist_download
 
 STUDIES_PER_PAGE = 25
 # Each heading, and the sort that a first click on it asks for.
@@ -47,17 +49,27 @@ def rows(request: SignedInRequest) -> HttpResponse:
     return render(request, "worklist/results.html", listing)
 
 
+@requires(Right.WORK)
+@require_POST
+def export(request: SignedInRequest) -> StreamingHttpResponse:
+    return worklist_download(keys=WorklistForm(request.POST).study_keys(), actor=request.user)
+
+
 def _listing(asked: QueryDict) -> dict[str, Any]:
     form = WorklistForm(asked)
-    page = Paginator(form.studies(), STUDIES_PER_PAGE).get_page(asked.get("page"))
+    page = Paginator(form.study_keys(), STUDIES_PER_PAGE).get_page(asked.get("page"))
+    status = form.cleaned_data.get("status", "")
     context = {
         "page": page,
-        "columns": _columns(form.cleaned_data.get("sort") or DEFAULT_SORT),
+        "studies": fetch(page.object_list),
+        "columns": _columns(form.cleaned_data.get("sort") or default_sort(status)),
+        "is_whole_queue": status == "ready" and not {"search", "finding"} & set(form.changed_data),
         "is_first_use": not page.paginator.count and not Study.objects.exists(),
     }
     table = render_to_string("worklist/table.html", context)
-    digest = hashlib.sha256(table.encode()).hexdigest()
-    return context | {"form": form, "table": table, "digest": digest}
+    waiting = signing_queue().count()
+    digest = hashlib.sha256(f"{waiting} {table}".encode()).hexdigest()
+    return context | {"form": form, "table": table, "digest": digest, "queue_length": waiting}
 
 
 def _columns(sort: str) -> list[dict[str, str]]:

@@ -4,7 +4,6 @@ from apnea_web.reports.exports.downloads import (
     EXPORTS,
     export_signed_report,
     export_study,
-    export_worklist,
 )
 
-__all__ = ["EXPORTS", "export_signed_report", "export_study", "export_worklist"]
+__all__ = ["EXPORTS", "export_signed_report", "export_study"]

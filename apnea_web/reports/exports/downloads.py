@@ -1,16 +1,17 @@
 """Each export by its name, and the response that hands it out."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
 from analysis.scoring import Result
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
+from apnea_web.errors import NotFound
 from apnea_web.reports.documents import current_pdf, stored_pdf
 from apnea_web.reports.exports import fhir, labels, spreadsheet
 from apnea_web.studies.models import Study
@@ -55,7 +56,7 @@ EXPORTS = {
 
 def export_study(*, study: Study, actor: User, name: str) -> HttpResponse:
     if name not in EXPORTS:
-        raise Http404
+        raise NotFound
     export = EXPORTS[name]
     return _download(export.build(study), export.content_type, name, actor, study)
 
@@ -63,12 +64,8 @@ def export_study(*, study: Study, actor: User, name: str) -> HttpResponse:
 def export_signed_report(*, study: Study, actor: User, version: int) -> HttpResponse:
     report = study.reports.defer("result").filter(version=version).first()
     if report is None:
-        raise Http404
+        raise NotFound
     return _download(stored_pdf(report), _PDF, f"report-{version}.pdf", actor, study)
-
-
-def export_worklist(*, studies: Iterable[Study], actor: User) -> HttpResponse:
-    return _download(spreadsheet.worklist_csv(studies), _CSV, "worklist.csv", actor, None)
 
 
 def _download(

@@ -3,9 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
-
-from django.utils import timezone
 
 from analysis.scoring import Result
 from apnea_web.reports.clock import NightClock
@@ -26,28 +23,6 @@ def minutes_csv(result: Result, is_simulated: bool) -> bytes:
     return write_csv(
         ["clock_time" if clock.start_time else "elapsed_time", *_MINUTE_FIELDS, "simulated"], rows
     )
-
-
-def worklist_csv(studies: Iterable[Any]) -> bytes:
-    """``studies`` come from ``select_studies``."""
-    heads = ["record_number", "family_name", "given_name", "birth_date", "recorded_on", "uploaded"]
-    heads += ["status", "finding", "ahi", "ahi_low", "ahi_high", "simulated", "study_id"]
-    rows = (
-        [
-            *(getattr(study.patient, name) for name in heads[:4]),
-            study.recorded_on,
-            f"{timezone.localtime(study.created_at):%Y-%m-%d %H:%M}",
-            study.state,
-            study.finding,
-            study.ahi,
-            study.ahi_low,
-            study.ahi_high,
-            study.is_simulated,
-            study.pk,
-        ]
-        for study in studies
-    )
-    return write_csv(heads, rows)
 
 
 def write_csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

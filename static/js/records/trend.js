@@ -16,9 +16,8 @@ const FINDINGS = {
 };
 const coordinates = (some) => ({ x: some.map((n) => n.date), y: some.map((n) => n.ahi) });
 
-// An inconclusive night is drawn, but is no part of the line.
 const line = {
-  ...coordinates(nights.filter((night) => night.finding !== "inconclusive")),
+  ...coordinates(nights.filter((night) => night.is_on_line)),
   mode: "lines",
   line: { color: colour("line-strong"), width: 1.5 },
   hoverinfo: "skip",
@@ -27,33 +26,39 @@ const line = {
 
 const markers = Object.entries(FINDINGS).map(([finding, { name, symbol, color }]) => {
   const some = nights.filter((night) => night.finding === finding);
+  // A night whose estimate is withheld has its bar alone, with an unseen marker to point at.
+  const centre = (night) => night.ahi ?? (night.low + night.high) / 2;
   return {
-    ...coordinates(some),
+    x: some.map((night) => night.date),
+    y: some.map(centre),
     name,
-    mode: "markers",
-    marker: { symbol, color, size: 11, line: { color, width: 2 } },
+    mode: "markers+text",
+    text: some.map((night) => night.tag && ` ${night.tag}`),
+    textposition: "middle right",
+    marker: { symbol, color, size: some.map((night) => (night.ahi === null ? 0 : 11)), opacity: 1, line: { color, width: 2 } },
     error_y: {
-      array: some.map((night) => (night.high ?? night.ahi) - night.ahi),
-      arrayminus: some.map((night) => night.ahi - (night.low ?? night.ahi)),
+      array: some.map((night) => night.high - centre(night)),
+      arrayminus: some.map((night) => centre(night) - night.low),
       color,
       thickness: 1.2,
     },
     cliponaxis: false,
     customdata: some.map((night) => night.url),
-    hovertemplate: `%{x|%-d %b %Y}<br>AHI estimate %{y:.1f}<extra>${name}</extra>`,
+    hovertext: some.map((night) => night.lines.join("<br>")),
+    hovertemplate: "%{x|%-d %b %Y}<br>%{hovertext}<extra></extra>",
   };
 });
 
 const times = nights.map((night) => Date.parse(night.date));
 const margin = Math.max(4 * DAY_MS, 0.06 * (times.at(-1) - times[0]));
-const highest = Math.max(bounds.at(-1) + 8, ...nights.map((night) => night.high ?? night.ahi));
+const highest = Math.max(bounds.at(-1) + 8, ...nights.map((night) => night.high));
 const edge = (time) => new Date(time).toISOString().slice(0, 10);
 
 const layout = {
   font: { family: style.fontFamily, color: colour("muted") },
   margin: { l: 50, r: 70, t: 28, b: 30 },
   showlegend: true,
-  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
   xaxis: {
     type: "date",
     range: [edge(times[0] - margin), edge(times.at(-1) + margin)],

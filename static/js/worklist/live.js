@@ -27,4 +27,16 @@ form.addEventListener("htmx:afterRequest", () => {
   const url = new URL(location.href);
   url.search = new URLSearchParams(kept);
   history.replaceState(null, "", url);
+  showQueue();
 });
+
+/** A physician's link to the queue counts its studies, and is the current one while it is listed. */
+function showQueue() {
+  const link = document.getElementById("to-queue");
+  if (!link) return;
+  const { queueLength } = form.elements.shown.dataset;
+  Object.assign(link.querySelector(".badge"), { textContent: queueLength, hidden: queueLength === "0" });
+  const isQueue = form.elements.status.value === "ready";
+  link.ariaCurrent = isQueue ? "true" : null;
+  document.getElementById("to-worklist").ariaCurrent = isQueue ? null : "true";
+}

@@ -1,7 +1,10 @@
+from datetime import UTC, datetime
+
 import pytest
 from django.urls import reverse
 
 from apnea_web.accounts.models import Clinic
+from apnea_web.studies.models import Study
 
 
 def save(client, **fields):
@@ -26,3 +29,17 @@ def test_the_identifier_system_is_a_uri(client_of, administrator, system, is_tak
 def test_phrases_stand_one_a_line(client_of, administrator):
     save(client_of(administrator), phrases=" Refer for PSG. \r\n\r\nRepeat.\r\nRefer for PSG.")
     assert Clinic.current().phrase_list == ["Refer for PSG.", "Repeat."]
+
+
+@pytest.mark.parametrize(
+    ("chosen", "shown"), [("", "23:30"), ("Asia/Tokyo", "08:30"), ("Mars/Olympus", "23:30")]
+)
+def test_times_are_shown_in_the_clinics_zone(
+    client_of, administrator, upload, night_edf, chosen, shown
+):
+    upload(night_edf)
+    Study.objects.update(created_at=datetime(2025, 3, 1, 23, 30, tzinfo=UTC))
+    client = client_of(administrator)
+    save(client, time_zone=chosen)
+    assert shown in client.get(reverse("worklist:home")).text
+    assert shown.encode() in client.post(reverse("worklist:csv")).getvalue()

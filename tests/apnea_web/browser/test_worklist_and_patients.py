@@ -20,7 +20,7 @@ def test_the_worklist_is_searched_sorted_paged_and_live(page, technician, patien
     assert_accessible(page)
 
     rows.first.get_by_role("link").focus()
-    Study.objects.filter(pk=running.pk).update(decision="normal", ahi=2)
+    Study.objects.filter(pk=running.pk).update(decision="normal", conclusion="normal")
     Analysis.objects.filter(study=running).update(status="done")
     expect(rows.first).to_contain_text("Normal")
     expect(rows.first.get_by_role("link")).to_be_focused()
@@ -28,7 +28,7 @@ def test_the_worklist_is_searched_sorted_paged_and_live(page, technician, patien
     page.get_by_role("button", name="Next").click()
     expect(rows).to_have_count(2)
     page.get_by_role("button", name="AHI estimate").click()
-    expect(rows.first).to_contain_text("45.0")
+    expect(rows.first).to_contain_text("about 45")
     page.get_by_label("Search").fill("sampleton")
     expect(rows).to_have_count(1)
     page.get_by_label("Finding").select_option("apnea")

@@ -5,6 +5,7 @@ from datetime import date
 from django.utils import timezone
 
 from apnea_web.patients.models import Patient
+from apnea_web.reports.identity import identity_of
 from apnea_web.reports.models import Report
 from apnea_web.studies.models import Analysis, Study
 
@@ -17,8 +18,13 @@ def add_patient(record_number="T-002", family_name="Sampleton", given_name="Beta
 
 
 def add_study(patient, user, status="done", **fields):
+    """An ``ahi`` without bounds gets an interval from half of it to twice."""
+    fields.setdefault("conclusion", fields.get("decision", ""))
+    if "ahi" in fields:
+        fields = {"ahi_low": fields["ahi"] / 2, "ahi_high": fields["ahi"] * 2} | fields
     study = Study.objects.create(patient=patient, created_by=user, **fields)
     study.latest_analysis = Analysis.objects.create(study=study, requested_by=user, status=status)
+    study.current_analysis = study.latest_analysis if status == "done" else None
     study.save()
     return study
 
@@ -26,13 +32,16 @@ def add_study(patient, user, status="done", **fields):
 def mark_signed(study, user, conclusion="apnea", pdf_storage_name=""):
     study.signed_report = Report.objects.create(
         study=study,
+        patient=study.patient,
+        identity=identity_of(study.patient),
         version=1,
         conclusion=conclusion,
         signed_by=user,
         signed_at=timezone.now(),
-        result=study.current_analysis.result if study.current_analysis else {},
+        result=(study.current_analysis and study.current_analysis.result) or {},
         pdf_storage_name=pdf_storage_name,
     )
+    study.conclusion = conclusion
     study.save()
     return study
 

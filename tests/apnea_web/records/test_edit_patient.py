@@ -1,7 +1,7 @@
 from django.urls import reverse
 
 from apnea_web.patients.services import simulated_patient
-from tests.apnea_web.patients.records import form_of, mark_signed
+from tests.apnea_web.patients.records import add_study, form_of, mark_signed
 
 
 def edit(client, patient, **changes):
@@ -25,6 +25,17 @@ def test_conditions_and_age_reach_unsigned_studies_only(client_of, physician, pa
     revision = mark_signed(study, physician).revision
     assert decision_after(conditions=["pacemaker"]) == ("apnea", True)
     assert study.revision == revision
+
+
+def test_the_page_says_that_the_record_changed_since_signing(client_of, physician, patient):
+    mark_signed(add_study(patient, physician), physician)
+    unsigned, client = add_study(patient, physician), client_of(physician)
+    assert "was signed" not in edit(client, patient).text
+    page = edit(client, patient, family_name="Renamed").text
+    assert page.count("This record has changed since") == 1
+    assert "Signed reports do not reflect" in page
+    unsigned.refresh_from_db()
+    assert unsigned.revision == 1
 
 
 def test_an_outdated_form_cannot_undo_a_colleagues_change(client_of, technician, patient):

@@ -22,7 +22,9 @@ def export(study, client):
 
 
 def rows(response, delimiter=","):
-    return list(csv.reader(io.StringIO(response.content.decode("utf-8-sig")), delimiter=delimiter))
+    return list(
+        csv.reader(io.StringIO(response.getvalue().decode("utf-8-sig")), delimiter=delimiter)
+    )
 
 
 def test_every_form_of_the_labels_reads_back_with_the_edits(study, edit, export, tmp_path):

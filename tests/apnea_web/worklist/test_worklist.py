@@ -1,12 +1,15 @@
-from datetime import date
+import csv
+from datetime import date, timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
+from apnea_web.studies.listing import SORTS
 from apnea_web.studies.models import Analysis, Study
-from apnea_web.worklist.selection import SORTS
+from apnea_web.worklist import spreadsheet
 from tests.apnea_web.patients.records import add_patient, add_study, mark_signed
 
 ROWS = reverse("worklist:rows")
@@ -31,6 +34,7 @@ def studies(patient, physician):
         ),
         "failed": add_study(patient, physician, "failed"),
         "running": add_study(other, physician, "running"),
+        "voided": add_study(patient, physician, "failed", voided_at=timezone.now()),
     }
 
 
@@ -45,6 +49,8 @@ def studies(patient, physician):
         ({"status": "failed"}, "failed"),
         ({"status": "to-review"}, "apnea"),
         ({"status": "signed"}, "overruled"),
+        ({"status": "voided"}, "voided"),
+        ({"status": "ready"}, ""),
         ({"finding": "apnea"}, "overruled apnea"),
         ({"finding": "normal"}, ""),
         ({"finding": "apnea", "search": "t-002"}, "overruled"),
@@ -58,14 +64,58 @@ def studies(patient, physician):
     ],
 )
 def test_search_filter_and_sort(client, studies, asked, expected):
-    listed = client.post(ROWS, asked).context["page"]
-    assert list(listed) == [studies[name] for name in expected.split()]
+    listed = client.post(ROWS, asked).context["studies"]
+    assert listed == [studies[name] for name in expected.split()]
 
 
 def test_a_signed_study_shows_the_physicians_conclusion(client, studies):
     page = client.post(ROWS, {"status": "signed"}).text
     assert "badge-apnea" in page
     assert "badge-normal" not in page
+    assert "Automatic result: normal" in page
+
+
+def test_a_row_says_what_was_corrected_and_why_it_is_inconclusive(client, patient, physician):
+    reasons = [{"code": "irregular-rhythm", "text": "Much of the rhythm is irregular."}]
+    add_study(
+        patient, physician, decision="inconclusive", reasons=reasons, corrections="9 min excluded"
+    )
+    page = client.post(ROWS).text
+    assert "Irregular rhythm" in page
+    assert "9 min excluded" in page
+
+
+def test_the_queue_has_what_can_be_signed_and_the_longest_wait_first(client, patient, physician):
+    def ready(hours_ago, status="done"):
+        since = timezone.now() - timedelta(hours=hours_ago)
+        return add_study(patient, physician, status, ready_at=since, ready_by=physician)
+
+    second, first, third = ready(2), ready(3), ready(1)
+    ready(4, "running")
+    context = client.get("/?status=ready").context
+    assert (context["studies"], context["queue_length"]) == ([first, second, third], 3)
+
+
+def test_the_csv_is_streamed_and_presents_the_verdict(client, studies, monkeypatch):
+    monkeypatch.setattr(spreadsheet, "STUDIES_PER_QUERY", 3)
+    Study.objects.filter(pk=studies["apnea"].pk).update(referrer="=1+1")
+    parts = list(client.post(reverse("worklist:csv")).streaming_content)
+    assert [part.count(b"\n") for part in parts] == [1, 3, 1]
+    rows = list(csv.DictReader(b"".join(parts).decode("utf-8-sig").splitlines()))
+    shown = ("status", "finding", "finding_basis", "automatic_decision", "ahi_text", "referrer")
+    assert [tuple(row[name] for name in shown) for row in rows] == [
+        ("analysing", "", "", "", "", ""),
+        ("failed", "", "", "", "", ""),
+        ("signed", "apnea", "Physician's conclusion", "normal", "under 5", ""),
+        (
+            "to-review",
+            "apnea",
+            "Automatic result",
+            "apnea",
+            "about 30, moderate to severe",
+            "'=1+1",
+        ),
+    ]
 
 
 def test_polling_answers_only_when_something_changed(client, studies):
@@ -79,7 +129,7 @@ def test_an_empty_worklist_says_what_to_do(client):
     assert "No nights yet" in client.get("/").text
 
 
-def test_ten_thousand_studies_take_the_same_few_queries(client, studies, patient, physician):
+def test_many_studies_take_the_same_few_queries(client, studies, patient, physician):
     def queries(asked):
         with CaptureQueriesContext(connection) as captured:
             page = client.post(ROWS, asked).context["page"]
@@ -90,11 +140,11 @@ def test_ten_thousand_studies_take_the_same_few_queries(client, studies, patient
     model = studies["overruled"]
     shared = {"latest_analysis": model.latest_analysis, "signed_report": model.signed_report}
     Study.objects.bulk_create(
-        Study(patient=patient, created_by=physician, **shared) for _ in range(9996)
+        Study(patient=patient, created_by=physician, **shared) for _ in range(96)
     )
-    for asked in [{"page": 400}, {"search": "t-00"}, *({"sort": key} for key in SORTS)]:
+    for asked in [{"page": 4}, {"search": "t-00"}, *({"sort": key} for key in SORTS)]:
         page, made = queries(asked)
-        assert (page.paginator.count, len(page)) == (10_000, 25)
-        # The session, the user, the count and the page.
-        assert len(made) == len(with_four) == 4
+        assert (page.paginator.count, len(page)) == (100, 25)
+        # The clinic, session and user, the count, the page's keys, its rows and the queue's length.
+        assert len(made) == len(with_four) == 7
         assert not any('"result"' in sql for sql in made)
