@@ -15,6 +15,7 @@ from apnea_web.api import schemas
 from apnea_web.api.multipart import whole_upload
 from apnea_web.patients.models import Patient
 from apnea_web.reports import exports
+from apnea_web.reports.identity import own_reports
 from apnea_web.reports.models import Report
 from apnea_web.review import services as review
 from apnea_web.studies import services
@@ -134,7 +135,7 @@ def export_pdf(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 def list_signed_reports(request: SignedInRequest, study_id: UUID) -> QuerySet[Report]:
     study = get_study(study_id)
     audit.record(request.user, audit.Action.VIEWED, study, "Signed reports")
-    return study.reports.defer("result").select_related("signed_by")
+    return own_reports(study).select_related("signed_by")
 
 
 @router.get(f"{_STUDY}/reports/{{int:version}}.pdf")

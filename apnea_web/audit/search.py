@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, datetime, time
 
 from auditlog.models import LogEntry
 from django import forms
 from django.db.models import Q, QuerySet
 from django.urls import reverse
+from django.utils import timezone
 
 from apnea_web.accounts.audit import Action
 from apnea_web.accounts.models import User
+from apnea_web.dates import format_date
 from apnea_web.patients.models import Patient
 from apnea_web.patients.search import matching
 from apnea_web.studies.models import Study
@@ -39,19 +42,26 @@ class AuditSearchForm(forms.Form):
         """Newest first."""
         if not self.is_valid():
             return LogEntry.objects.none()
-        lookups = {
-            "user": "actor",
-            "action": "additional_data__action",
-            "first_day": "timestamp__date__gte",
-            "last_day": "timestamp__date__lte",
-        }
         asked = self.cleaned_data
-        found = LogEntry.objects.filter(
-            **{lookup: asked[name] for name, lookup in lookups.items() if asked[name]}
-        )
+        # Moments, which the index can find; a date would be worked out for every row.
+        wanted = {
+            "actor": asked["user"],
+            "additional_data__action": asked["action"],
+            "timestamp__gte": _moment(asked["first_day"], time.min),
+            "timestamp__lte": _moment(asked["last_day"], time.max),
+        }
+        found = LogEntry.objects.filter(**{name: value for name, value in wanted.items() if value})
         if asked["search"]:
             found = found.filter(_mentioning(asked["search"]))
         return found.select_related("actor", "content_type").order_by("-pk")
+
+
+def _moment(day: date | None, clock: time) -> datetime | None:
+    if day is None:
+        return None
+    # At the calendar's ends, there is no room to convert to UTC.
+    day = min(max(day, date(1900, 1, 1)), date(9000, 1, 1))
+    return datetime.combine(day, clock, timezone.get_current_timezone())
 
 
 def _mentioning(text: str) -> Q:
@@ -89,7 +99,7 @@ def describe(entries: Sequence[LogEntry]) -> list[Line]:
         url = reverse("records:patient", args=[patient.pk])
         known["patient", str(patient.pk)] = f"Patient {patient.display_name}", url
     for study in Study.objects.filter(pk__in=keys("study")).select_related("patient"):
-        title = f"Study of {study.patient.display_name}, {study.night_date}"
+        title = f"Study of {study.patient.display_name}, {format_date(study.night_date)}"
         known["study", str(study.pk)] = title, reverse("review:study", args=[study.pk])
 
     lines = []

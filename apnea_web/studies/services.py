@@ -1,6 +1,7 @@
 """Taking in a night, and asking for its analysis."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 from uuid import UUID
 
 from django.core.files import File
@@ -29,18 +30,20 @@ def create_study(
     files: Sequence[File],
     actor: User,
     options: Mapping[str, str | None] | None = None,
+    details: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
     on_created: Callable[[Study], None] = lambda study: None,
 ) -> Study:
     """Stores the files and queues the analysis. Either all of it is kept, or none.
 
-    ``on_created`` runs inside the transaction, and can undo it all by raising.
+    ``details`` are cleaned fields of ``DetailsForm``. ``on_created`` runs inside the transaction,
+    and can undo it all by raising.
     """
     if patient.is_simulated != is_simulated:
         raise Refused("The simulated patient holds only example nights. Choose a real patient.")
     check_upload([file.name or "" for file in files], sum(file.size for file in files))
     chosen = check_options(options or {})
-    study = Study(patient=patient, created_by=actor, is_simulated=is_simulated)
+    study = Study(patient=patient, created_by=actor, is_simulated=is_simulated, **(details or {}))
     try:
         rows = store_files(study, files)
         study.sha256 = combined_checksum(row.sha256 for row in rows)

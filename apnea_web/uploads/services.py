@@ -102,6 +102,7 @@ def finish_upload(
     actor: User,
     patient: Patient,
     options: Mapping[str, str | None],
+    details: Mapping[str, Any] | None = None,
     accepted_warnings: Collection[str] = (),
 ) -> UUID:
     """The id of the study: the same one, however often this is called."""
@@ -109,7 +110,7 @@ def finish_upload(
         return upload.study_id
     assign(upload, patient)
     try:
-        study = _make_study(upload, actor, patient, options, accepted_warnings)
+        study = _make_study(upload, actor, patient, options, details, accepted_warnings)
     except Refused:
         # A call that got there first has taken the chunks away, and made this one look a repeat.
         first = Upload.objects.filter(pk=upload.pk).values_list("study", flat=True).first()
@@ -128,6 +129,7 @@ def _make_study(
     actor: User,
     patient: Patient,
     options: Mapping[str, str | None],
+    details: Mapping[str, Any] | None,
     accepted_warnings: Collection[str],
 ) -> Study:
     def claim(study: Study) -> None:
@@ -142,7 +144,12 @@ def _make_study(
             raise Unconfirmed("Check the warnings before this night is analysed.")
         files = [stack.enter_context(_LocalFile(path)) for path in assembly.paths]
         return create_study(
-            patient=patient, files=files, actor=actor, options=options, on_created=claim
+            patient=patient,
+            files=files,
+            actor=actor,
+            options=options,
+            details=details,
+            on_created=claim,
         )
 
 

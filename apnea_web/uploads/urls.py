@@ -7,6 +7,7 @@ urlpatterns = [
     path("new/", views.new, name="new"),
     path("example/", views.example, name="example"),
     path("group/", views.group, name="group"),
+    path("add-patient/", views.add_patient, name="add-patient"),
     path("start/", views.start, name="start"),
     path("<uuid:upload_id>/", views.discard, name="discard"),
     path("<uuid:upload_id>/<int:file_index>/<int:index>/", views.chunk, name="chunk"),

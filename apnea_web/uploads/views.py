@@ -14,10 +14,13 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 from analysis.recording.grouping import group_files
 from analysis.recording.limits import Limits
 from apnea_web.accounts.access import Right, SignedInRequest, View, requires
+from apnea_web.accounts.submission import refusal_shown
 from apnea_web.errors import Refused
 from apnea_web.patients import picker
-from apnea_web.patients.forms import ChoosePatientForm
+from apnea_web.patients.forms import ChoosePatientForm, PatientForm
 from apnea_web.patients.models import Patient
+from apnea_web.patients.services import create_patient
+from apnea_web.studies.details import DetailsForm
 from apnea_web.studies.header import stored_subject
 from apnea_web.studies.identity import copies_of
 from apnea_web.uploads import chunks, services
@@ -25,6 +28,7 @@ from apnea_web.uploads.example import create_example_study
 from apnea_web.uploads.forms import FilesForm, MethodsForm
 from apnea_web.uploads.matching import suggest_patient
 from apnea_web.uploads.models import Upload
+from apnea_web.uploads.newcomer import proposed_patient
 
 # The code tells the script what may help.
 _REFUSALS: dict[type[Refused], tuple[str, int]] = {
@@ -52,8 +56,14 @@ def _refusals_as_json(view: View) -> View:
 
 def _cleaned(form: BaseForm) -> dict[str, Any]:
     if not form.is_valid():
-        raise Refused(str(next(iter(form.errors.values()))[0]))
+        raise Refused(_first_error(form))
     return form.cleaned_data
+
+
+def _first_error(form: BaseForm) -> str:
+    name, errors = next(iter(form.errors.items()))
+    is_named = len(form.fields) > 1 and name in form.fields
+    return f"{form[name].label}: {errors[0]}" if is_named else str(errors[0])
 
 
 def _own_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
@@ -73,6 +83,8 @@ def new(request: SignedInRequest) -> HttpResponse:
     context = {
         "choices": picker.choices(chosen=ChoosePatientForm(request.GET).chosen()),
         "methods": MethodsForm(),
+        "patient_form": PatientForm(),
+        "details_form": DetailsForm(),
         "limit_bytes": Limits.from_environment().upload_bytes,
     }
     return render(request, "uploads/new.html", context)
@@ -132,13 +144,27 @@ def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     upload = _unfinished_upload(request, upload_id)
     services.inspect_upload(upload)
     patient, suggested = ChoosePatientForm(request.POST).chosen(), None
+    subject = stored_subject(upload.header)
     if patient is None:
         names = [file["name"] for file in upload.files]
-        if suggestion := suggest_patient(stored_subject(upload.header), names):
+        if suggestion := suggest_patient(subject, names):
             patient = suggestion.patient
             suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
     services.assign(upload, patient)
-    return JsonResponse({"suggestion": suggested, **_objections(upload, patient)})
+    found = {"suggestion": suggested, "proposal": proposed_patient(subject)}
+    return JsonResponse(found | _objections(upload, patient))
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def add_patient(request: SignedInRequest) -> HttpResponse:
+    form = PatientForm(request.POST)
+    if form.is_valid():
+        with refusal_shown(form):
+            patient = create_patient(actor=request.user, **form.cleaned_data)
+            return JsonResponse(picker.as_choice(patient))
+    raise Refused(_first_error(form))
 
 
 def _objections(upload: Upload, patient: Patient | None) -> dict[str, Any]:
@@ -162,6 +188,7 @@ def finish(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
             actor=request.user,
             patient=patient,
             options=_cleaned(MethodsForm(request.POST)),
+            details=_cleaned(DetailsForm(request.POST)),
             accepted_warnings=request.POST.getlist("accepted"),
         )
     except services.Unconfirmed:

@@ -79,9 +79,10 @@ export class PatientPicker {
     if (!this.patient) return;
     const { conditions, edit_url: editUrl } = this.patient;
     line.className = conditions.length ? "small notice" : "small muted";
-    line.querySelector("span").textContent = conditions.length
-      ? `${conditions.join(". ")}.`
+    const none = this.element.classList.contains("picker-compact")
+      ? "No conditions recorded."
       : "No pacemaker, atrial fibrillation or other condition that affects the method is recorded.";
+    line.querySelector("span").textContent = conditions.length ? `${conditions.join(". ")}.` : none;
     line.querySelector("a").href = editUrl;
   }
 }

@@ -59,7 +59,7 @@ const layout = {
   margin: { l: 50, r: 70, t: 28, b: 30 },
   showlegend: true,
   legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant" },
-  xaxis: {
+  xaxis: { automargin: true,
     type: "date",
     range: [edge(times[0] - margin), edge(times.at(-1) + margin)],
     tickformat: "%-d %b %Y",

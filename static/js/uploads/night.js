@@ -1,19 +1,21 @@
 // One night on the upload page. Its files are sent at once; it is analysed when the user says so.
 
 import { PatientPicker } from "../patients/picker.js";
+import { askForDetails, askForPatient } from "./dialogs.js";
 import { Refusal, Transfer } from "./transfer.js";
 
 const STATUS = {
   waiting: "Waiting its turn.",
   sending: "Uploading",
   checking: "Checking the recording…",
-  ready: "Uploaded, and ready to analyse.",
+  ready: "Ready to analyse.",
   finishing: "Starting the analysis…",
   done: "Sent for analysis.",
   failed: "Not analysed.",
 };
 const BUSY = ["waiting", "sending", "checking", "finishing"];
 const SIZE_UNITS = ["bytes", "KB", "MB", "GB"];
+const DETAIL_TITLES = { referrer: "referred by ", bmi: "BMI ", epworth: "Epworth " };
 
 let nightsMade = 0;
 
@@ -36,6 +38,9 @@ export class Night {
   studyUrl = null;
   /** Whether it failed in a way that trying again cannot mend. */
   isHopeless = false;
+  /** A new patient's fields, as far as the header tells them. */
+  proposal = {};
+  #details = [];
   /** What the user asked to analyse: the patient, the methods and the accepted warnings. */
   #order = null;
   #warnings = [];
@@ -43,7 +48,7 @@ export class Night {
   #isAway = false;
   #hasArrived = false;
 
-  /** page gives startUrl, choices and methods(), and is told changed() and remove(night). */
+  /** page gives startUrl, choices and methods(), and is told changed(), added() and remove(night). */
   constructor(files, page) {
     this.files = files;
     this.page = page;
@@ -75,6 +80,12 @@ export class Night {
 
   get hasWarnings() {
     return this.#warnings.length > 0;
+  }
+
+  /** Whether it waits for a patient, and its header tells enough to add one. */
+  get isNewcomer() {
+    const { record_number: number, family_name: name, birth_date: born } = this.proposal;
+    return this.state === "ready" && !this.#patientId && Boolean(number && name && born);
   }
 
   get #patientId() {
@@ -111,6 +122,11 @@ export class Night {
     this.#patientChanged();
   }
 
+  /** A patient who has just been added may be this night's too. */
+  async matchAgain() {
+    if (this.state === "ready" && !this.#patientId) await this.#showingRefusal(() => this.#advance());
+  }
+
   #patientChanged() {
     this.#order = null;
     this.parts.suggestion.hidden = true;
@@ -133,14 +149,15 @@ export class Night {
     if (answer.suggestion) {
       this.picker.patient = answer.suggestion.patient;
       const { reason } = answer.suggestion;
-      this.parts.suggestion.textContent = `Matched by ${reason}: check that this is right.`;
+      this.parts.suggestion.textContent = `Matched by ${reason}.`;
       this.parts.suggestion.hidden = false;
     }
+    this.#showProposal(answer.proposal);
     this.#showWarnings(answer);
   }
 
   async #finish() {
-    const order = this.#order;
+    const order = new URLSearchParams([...this.#order, ...this.#details]);
     this.#enter("finishing");
     const answer = await inTurnToFinish(() => this.transfer.ask("finish", order));
     this.#order = null;
@@ -171,7 +188,7 @@ export class Night {
     this.element = document.getElementById("night").content.firstElementChild.cloneNode(true);
     const named = [...this.element.querySelectorAll("[data-part]")];
     this.parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
-    const { name, size, progress, remove, accept, retry } = this.parts;
+    const { name, size, progress, remove, accept, retry, newPatient, details } = this.parts;
     const pickerElement = this.element.querySelector("[data-picker]");
     this.picker = new PatientPicker(pickerElement, this.page.choices, () => this.#patientChanged());
     const label = pickerElement.querySelector("label[for]");
@@ -180,7 +197,7 @@ export class Night {
     const names = this.files.map((file) => file.name);
     name.textContent = names.length > 4 ? `${names[0]} and ${names.length - 1} more` : names.join(", ");
     name.id = `night-name-${nightsMade}`;
-    for (const control of [this.picker.select, remove, accept, retry]) {
+    for (const control of [this.picker.select, remove, accept, retry, newPatient, details]) {
       control.setAttribute("aria-describedby", name.id);
     }
     progress.setAttribute("aria-labelledby", name.id);
@@ -188,6 +205,31 @@ export class Night {
     remove.addEventListener("click", () => this.page.remove(this));
     accept.addEventListener("click", () => this.analyse(this.#warnings));
     retry.addEventListener("click", () => this.begin());
+    newPatient.addEventListener("click", () =>
+      askForPatient(name.textContent, this.proposal, (patient) => {
+        this.choose(patient);
+        this.page.added();
+      }),
+    );
+    details.addEventListener("click", () =>
+      askForDetails(name.textContent, this.#details, (given) => this.#keepDetails(given)),
+    );
+  }
+
+  #showProposal(proposal) {
+    this.proposal = proposal;
+    const name = [proposal.family_name, proposal.given_name].filter(Boolean).join(", ");
+    const said = [name, proposal.record_number, proposal.birth_date && `born ${proposal.birth_date}`];
+    this.parts.header.textContent = `Header: ${said.filter(Boolean).join(" · ")}`;
+    this.parts.header.hidden = !said.some(Boolean);
+  }
+
+  #keepDetails(details) {
+    if (this.isCommitted) throw new Refusal("This night has been sent meanwhile. Add the details on its study's page.");
+    this.#details = details;
+    const worded = ([name, value]) => (name === "on_treatment" ? "on treatment" : (DETAIL_TITLES[name] ?? "") + value);
+    this.parts.summary.textContent = details.map(worded).join(" · ");
+    this.parts.summary.hidden = !details.length;
   }
 
   #showWarnings({ warnings, earlier_url: earlierUrl }) {
@@ -200,7 +242,7 @@ export class Night {
   }
 
   #show() {
-    const { progress, status, error, retry, remove, accept, study } = this.parts;
+    const { progress, status, error, retry, remove, accept, study, newPatient, details } = this.parts;
     progress.value = this.#fraction || 0;
     progress.hidden = this.#hasArrived || this.state === "failed";
     // Rewritten only on a change, because a screen reader reads it out each time.
@@ -208,6 +250,8 @@ export class Night {
     error.hidden = this.state !== "failed";
     retry.hidden = this.state !== "failed" || this.isHopeless;
     remove.hidden = accept.disabled = this.picker.select.disabled = this.isCommitted;
+    newPatient.hidden = details.hidden = !this.isOpen;
+    newPatient.disabled = !this.#hasArrived;
     study.hidden = !this.studyUrl;
     if (this.studyUrl) study.href = this.studyUrl;
   }
@@ -216,8 +260,8 @@ export class Night {
     if (this.#isAway && this.isBusy) {
       return "The connection is lost. The upload carries on by itself when it is back.";
     }
-    if (this.state === "ready" && !this.#patientId) return "Uploaded. Choose whose night it is.";
-    if (this.state === "ready" && this.hasWarnings) return "Uploaded, but not yet analysed.";
+    if (this.state === "ready" && !this.#patientId) return "Choose whose night it is.";
+    if (this.state === "ready" && this.hasWarnings) return "Read the warning.";
     const percent = this.state === "sending" ? `, ${10 * Math.floor(10 * this.#fraction)}%.` : "";
     const then = this.#order && !this.#hasArrived ? " The analysis starts when it has arrived." : "";
     return STATUS[this.state] + percent + then;

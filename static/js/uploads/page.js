@@ -2,13 +2,17 @@
 
 import { ConnectionLost, send } from "../accounts/request.js";
 import { PatientPicker, initialChoices } from "../patients/picker.js";
+import { addPatient } from "./dialogs.js";
 import { Night } from "./night.js";
-import { refusalFrom } from "./transfer.js";
+import { Refusal, refusalFrom } from "./transfer.js";
 
 const form = document.getElementById("upload");
 const input = document.getElementById("files");
 const button = document.getElementById("analyse");
 const problem = document.getElementById("problem");
+const table = document.getElementById("nights");
+const newcomers = document.getElementById("newcomers");
+const addAll = newcomers.querySelector("button");
 
 let nights = [];
 let adding = Promise.resolve();
@@ -28,6 +32,7 @@ const page = {
   },
   methods: () => [...form.querySelectorAll("#methods select")].map(({ name, value }) => [name, value]),
   changed,
+  added: offerNewPatients,
   remove(night) {
     drop(night);
     input.focus();
@@ -47,10 +52,11 @@ function tell(message) {
 }
 
 function changed() {
-  for (const night of nights) {
-    const isCommon = common.patient && night.picker.select.value === common.patient.id;
-    night.picker.element.hidden = night.isHopeless || (isCommon && nights.length === 1);
-  }
+  for (const night of nights) night.picker.element.hidden = night.isHopeless;
+  table.hidden = !nights.length;
+  const unknown = new Set(nights.filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
+  newcomers.hidden = !unknown.size;
+  addAll.textContent = unknown.size > 1 ? `Add ${unknown.size} patients from the headers` : "Add the patient from the header";
   const open = nights.filter((night) => night.isOpen && !night.hasWarnings).length;
   button.textContent = open > 1 ? `Analyse ${open} nights` : "Analyse";
   if (nights.length && nights.every((night) => night.state === "done")) {
@@ -100,7 +106,7 @@ async function add(chosen) {
     const itsFiles = names.toSorted().map((name) => files.find((file) => file.name === name));
     const night = new Night(itsFiles, page);
     nights.push(night);
-    document.getElementById("nights").append(night.element);
+    table.append(night.element);
     night.begin();
   }
 }
@@ -153,10 +159,35 @@ form.addEventListener("submit", async (event) => {
 });
 form.addEventListener("change", (event) => event.target !== input && tell(""));
 
-// A patient may have been added or changed in another tab.
-window.addEventListener("focus", async () => {
+async function refreshPickers() {
   await common.refresh();
   for (const night of nights) if (night.isOpen) await night.picker.refresh();
+}
+// A patient may have been added or changed in another tab.
+window.addEventListener("focus", refreshPickers);
+
+async function offerNewPatients() {
+  for (const night of nights) await night.matchAgain();
+  await refreshPickers();
+}
+
+addAll.addEventListener("click", async () => {
+  addAll.disabled = true;
+  const refusals = [];
+  for (const night of nights.filter((night) => night.isNewcomer)) {
+    // An earlier night of the batch may have added this patient.
+    await night.matchAgain();
+    try {
+      if (night.isNewcomer) night.choose(await addPatient(night.proposal));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      refusals.push(`No patient was added for ${night.parts.name.textContent}. ${error.message}`);
+    }
+  }
+  tell(refusals.join(" "));
+  addAll.disabled = false;
+  button.focus();
+  await offerNewPatients();
 });
 
 function warnIfBusy(event) {

@@ -1,7 +1,9 @@
 import pytest
+from auditlog.models import LogEntry
 from django.urls import reverse
 
 from apnea_web.accounts import audit
+from apnea_web.accounts.models import Clinic
 from apnea_web.erasure.services import erase_patient
 from tests.apnea_web.patients.records import add_patient, add_study
 
@@ -44,3 +46,14 @@ def test_the_log_outlives_a_patient_without_naming_them(admin, administrator, pa
     assert "Testpatient" not in admin.get(AUDIT).text
     lines = admin.post(AUDIT, {"search": str(patient.pk)}).context["lines"]
     assert [line.action for line in lines] == ["Erased", "Erased", "Viewed"]
+
+
+@pytest.mark.parametrize(
+    ("moment", "count"),
+    [("01T14:59:59", 0), ("01T15:00:00", 3), ("02T14:59:59", 3), ("02T15:00:00", 0)],
+)
+def test_a_day_is_the_clinics_from_midnight_to_midnight(admin, moment, count):
+    Clinic.objects.create(time_zone="Asia/Tokyo")
+    LogEntry.objects.update(timestamp=f"2025-03-{moment}Z")
+    day = {"first_day": "2025-03-02", "last_day": "2025-03-02"}
+    assert len(admin.post(AUDIT, day).context["lines"]) == count

@@ -155,7 +155,7 @@ def test_many_nights_are_matched_and_confirmed(page, patient):
     files = {"a.edf": small_edf(code="T-001"), "T-002.edf": small_edf(seed=1)}
     choose(page, files | {"nameless.edf": small_edf(seed=2)})
     expect(page.get_by_text("Matched by the record number")).to_have_count(2)
-    expect(page.get_by_text("Pacemaker (makes the decision inconclusive)")).to_be_visible()
+    expect(page.get_by_text("Pacemaker (makes the decision inconclusive).")).to_be_visible()
     expect(page.get_by_text("Choose whose night it is")).to_be_visible()
     assert_accessible(page)
     assert not Study.objects.exists()
@@ -167,3 +167,47 @@ def test_many_nights_are_matched_and_confirmed(page, patient):
     expect(page.get_by_role("heading", name="Worklist")).to_be_visible()
     filed = dict(Study.objects.values_list("files__name", "patient"))
     assert filed == {"a.edf": patient.pk, "T-002.edf": other.pk, "nameless.edf": patient.pk}
+
+
+def test_a_batch_adds_its_patients_from_the_headers(page):
+    def night(seed, code, name, **more):
+        return small_edf(seed=seed, code=code, name=name, **more)
+
+    born = {"birthdate": date(1971, 8, 9)}
+    page.goto("/uploads/new/")
+    choose(
+        page,
+        {
+            "a.edf": night(1, "N-1", "Sampleton_Beta", sex="F", **born),
+            "b.edf": night(2, "N-1", "Sampleton_Beta", sex="F", **born),
+            "c.edf": night(3, "N-2", "van_Example_Gamma", **born),
+            "d.edf": night(4, "N-3", "Undated_Delta"),
+        },
+    )
+    expect(page.get_by_text("Choose whose night it is")).to_have_count(4)
+    assert_accessible(page)
+    page.get_by_role("button", name="Add 2 patients from the headers").click()
+    expect(page.get_by_text("Ready to analyse")).to_have_count(3)
+
+    page.get_by_role("button", name="New patient").last.click()
+    expect(page.get_by_label("Family name")).to_have_value("Undated")
+    page.get_by_label("Birth date").fill("2999-01-01")
+    page.get_by_role("button", name="Add patient", exact=True).click()
+    expect(page.get_by_text("Birth date: Give a date between")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_label("Birth date").fill("1950-01-01")
+    page.get_by_role("button", name="Add patient", exact=True).click()
+    expect(page.get_by_text("Ready to analyse")).to_have_count(4)
+
+    page.get_by_role("button", name="Details").first.click()
+    page.get_by_label("Epworth").fill("14")
+    page.get_by_role("button", name="Keep details").click()
+    page.get_by_role("button", name="Analyse 4 nights").click()
+    expect(page.get_by_role("heading", name="Worklist")).to_be_visible()
+    columns = ("files__name", "patient__record_number", "patient__family_name", "epworth")
+    assert sorted(Study.objects.values_list(*columns)) == [
+        ("a.edf", "N-1", "Sampleton", 14),
+        ("b.edf", "N-1", "Sampleton", None),
+        ("c.edf", "N-2", "van Example", None),
+        ("d.edf", "N-3", "Undated", None),
+    ]

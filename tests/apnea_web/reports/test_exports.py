@@ -6,6 +6,7 @@ from datetime import datetime
 import pyedflib
 import pytest
 import wfdb
+from django.http import HttpResponse
 from fhir.resources.R4B.bundle import Bundle
 
 from apnea_web.studies.outcome import reviewed_result
@@ -54,7 +55,7 @@ def test_no_cell_of_the_worklist_is_a_formula(study, client):
     patient = study.patient
     patient.record_number, patient.family_name, patient.given_name = "-1+1", "=1+1", "x;@SUM(1)"
     patient.save()
-    response = client.post("/studies/worklist.csv")
+    response = HttpResponse(client.post("/studies/worklist.csv").getvalue())
     assert rows(response)[1][:2] == ["'-1+1", "'=1+1"]
     for delimiter in ",;":
         assert not any(cell.startswith(tuple("=+-@")) for cell in rows(response, delimiter)[1])

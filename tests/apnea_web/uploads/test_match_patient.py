@@ -6,6 +6,7 @@ from analysis.recording import Subject
 from apnea_web.patients.services import simulated_patient
 from apnea_web.uploads.matching import suggest_patient
 from apnea_web.uploads.models import Upload
+from apnea_web.uploads.newcomer import proposed_patient
 from tests.apnea_web.patients.records import add_patient
 from tests.apnea_web.uploads.sending import Sender, small_edf
 
@@ -42,3 +43,21 @@ def test_a_suggestion_comes_with_its_reason_and_starts_nothing(client, patient):
     assert suggestion["patient"]["id"] == str(patient.pk)
     assert suggestion["reason"] == "the record number in the file's header"
     assert Upload.objects.get().study is None
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "given"),
+    [
+        ("Sampleton Beta Gamma", "Sampleton", "Beta Gamma"),
+        ("van der Sample Beta", "van der Sample", "Beta"),
+        ("Sample Example, Beta", "Sample Example", "Beta"),
+        ("Sampleton^Beta^^", "Sampleton", "Beta"),
+        ("Le", "Le", ""),
+        ("M X X", "", ""),
+        ("Anonymous", "", ""),
+        ("0123 Sampleton 02-05-1951", "", ""),
+    ],
+)
+def test_a_new_patients_name_is_proposed_from_the_header(name, family, given):
+    proposal = proposed_patient(Subject(name=name))
+    assert (proposal["family_name"], proposal["given_name"]) == (family, given)
