@@ -3,11 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from analysis.arrays import MINUTE_S, FloatArray
 from analysis.baseline import clean_ecg
 from analysis.beats import detect_beats
 from analysis.beats.quality import Quality, assess_quality
 from analysis.beats.rhythm import Rhythm, assess_rhythm
 from analysis.features.night import Night
+from analysis.oximetry import valid_spo2
 from analysis.recording import Recording
 
 
@@ -40,6 +44,14 @@ def prepare_night(
         usable=quality.usable,
         ecg=ecg,
         fs=recording.fs,
+        spo2=_valid_spo2(recording, len(quality.usable)),
         read_sensors=recording.read_sensors,
     )
     return PreparedNight(night, quality, rhythm)
+
+
+def _valid_spo2(recording: Recording, minute_count: int) -> FloatArray | None:
+    if recording.spo2 is None:
+        return None
+    spo2 = valid_spo2(recording.spo2, recording.spo2_fs, minute_count * MINUTE_S)
+    return spo2 if np.isfinite(spo2).any() else None

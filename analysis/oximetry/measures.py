@@ -1,0 +1,36 @@
+"""What a night's oximetry gives to the scoring."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import MINUTE_S, FloatArray, ratio
+from analysis.events import Event
+from analysis.oximetry.desaturations import find_desaturations
+
+HYPOXAEMIA_PERCENT = 90
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Oximetry:
+    """One value a minute in each array, so that any lights can be scored without the signal."""
+
+    #: Percent; NaN in a minute without a valid second.
+    mean: FloatArray
+    lowest: FloatArray
+    valid_s: FloatArray
+    hypoxaemic_s: FloatArray
+    desaturations: list[Event]
+
+
+def measure_oximetry(spo2: FloatArray) -> Oximetry:
+    """``spo2`` is valid percent at 1 Hz, for whole minutes."""
+    minutes = spo2.reshape(-1, MINUTE_S)
+    valid_s = np.isfinite(minutes).sum(axis=1)
+    return Oximetry(
+        mean=ratio(np.nansum(minutes, axis=1), valid_s, np.nan),
+        lowest=np.fmin.reduce(minutes, axis=1),
+        valid_s=valid_s,
+        hypoxaemic_s=(minutes < HYPOXAEMIA_PERCENT).sum(axis=1),
+        desaturations=find_desaturations(spo2),
+    )
