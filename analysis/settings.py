@@ -1,5 +1,6 @@
 """Which method runs at each stage, and the record of it that a result keeps."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ from analysis.beats import DETECTORS
 from analysis.models import Model
 from analysis.recording import Recording
 from analysis.respiration import EDR_METHODS, RATE_METHODS, Respiration
+from analysis.scoring import RULES
 from analysis.version import __version__
 
 #: Keyed by the argument of ``analyze`` that takes the table's names.
@@ -61,6 +63,17 @@ def describe_provenance(
             "sha256": model.sha256,
             "summary": list(model.card.summary),
             "scores": model.card.scores,
+            "unseen": model.card.unseen,
         },
-        "calibration": model.card.calibration,
+        "rules": RULES,
+    }
+
+
+def describe_labels(model: Model, signals: Sequence[str], offered: Sequence[str]) -> dict[str, Any]:
+    """Which of the ``offered`` signals the labels come from, and the calibration for those."""
+    name = "+".join(signals)
+    return {
+        "labelled_from": name,
+        "heart_preferred": len(signals) < len(offered),
+        "calibration": model.card.calibration_for(name),
     }

@@ -38,4 +38,5 @@ class PaperMethod:
         if known.any():
             # The median of the probabilities passes one half just where that of the labels does.
             result[known] = median_filter(result[known], self.median_minutes, mode="reflect")
-        return Prediction(probability=result, is_apnea=result > 0.5)
+        signals = ("beats",) if settings["edr"] in (None, "rsa", "chest") else ("beats", "edr")
+        return Prediction(probability=result, is_apnea=result > 0.5, signals=signals)

@@ -1,13 +1,22 @@
 """Tables of many nights' measures, with intervals."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-
-import numpy as np
+import math
+from collections.abc import Sequence
 
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
-from analysis.training.metrics import MEASURES, Measure, Outcome, by_database
+from analysis.training.metrics import (
+    MEASURES,
+    Measure,
+    Outcome,
+    by_database,
+    sleep_kappa,
+    sleep_time_error,
+)
+
+#: By the least that the laboratory's AHI can be.
+_BANDS = {"Under 5": (0, 5), "5 to 15": (5, 15), "15 or more": (15, math.inf)}
+_DECISIONS = ("apnea", "inconclusive", "normal")
 
 
 def measured(outcomes: Sequence[Outcome], measure: Measure, pattern: str) -> str:
@@ -18,38 +27,56 @@ def scores_table(outcomes: Sequence[Outcome]) -> str:
     rows = [
         [
             name,
+            signals,
             len(own),
             f"{sum(len(outcome.truth) for outcome in own):,}",
             *(measured(own, *m) for m in MEASURES.values()),
+            _coverage(own),
         ]
-        for name, own in by_database(outcomes).items()
+        for signals, alike in _by_signals(outcomes).items()
+        for name, own in by_database(alike).items()
     ]
-    return markdown_table(["Database", "Nights", "Minutes", *MEASURES], rows)
+    heads = ["Database", "Signals", "Nights", "Minutes", *MEASURES, "AHI within the interval"]
+    return markdown_table(heads, rows)
 
 
 def decisions_table(outcomes: Sequence[Outcome]) -> str:
-    """For the nights whose laboratory AHI is known."""
-    known = [outcome for outcome in outcomes if outcome.night.ahi is not None]
-
-    def share(own: Sequence[Outcome], holds: Callable[[Outcome], bool]) -> str:
-        interval = measured(own, lambda some: float(np.mean([holds(o) for o in some])), ".0%")
-        return f"{sum(map(holds, own))}: {interval}"
-
-    def is_covered(outcome: Outcome) -> bool:
-        ahi = outcome.result.ahi
-        return ahi.high is not None and (ahi.low or 0) <= (outcome.night.ahi or 0) <= ahi.high
-
-    def is_called(decision: str, outcome: Outcome) -> bool:
-        return outcome.result.decision == decision
-
-    checks: list[Callable[[Outcome], bool]] = [
-        *(partial(is_called, name) for name in ("apnea", "inconclusive", "normal")),
-        is_covered,
-    ]
-    bands = {"Under 1": (0, 1), "1 to 15": (1, 15), "15 or more": (15, np.inf), "All": (0, np.inf)}
+    """For the nights whose laboratory AHI, or whose group, is known."""
     rows = []
-    for title, (low, high) in bands.items():
-        if own := [o for o in known if low <= (o.night.ahi or 0) < high]:
-            rows.append([title, len(own), *(share(own, check) for check in checks)])
-    heads = ["Laboratory's AHI", "Nights", "Apnea", "Inconclusive", "Normal", "Within the interval"]
+    for signals, alike in _by_signals(outcomes).items():
+        for title, (low, high) in _BANDS.items():
+            if own := [o for o in alike if (b := o.night.ahi_bounds) and low <= b[0] < high]:
+                rows.append([title, signals, len(own), *(_share(own, d) for d in _DECISIONS)])
+    heads = ["Laboratory's AHI", "Signals", "Nights", *map(str.title, _DECISIONS)]
     return markdown_table(heads, rows)
+
+
+def sleep_table(outcomes: Sequence[Outcome]) -> str:
+    rows = [
+        [name, len(own), measured(own, sleep_kappa, ".2f"), measured(own, sleep_time_error, ".0f")]
+        for name, own in by_database([o for o in outcomes if len(o.asleep)]).items()
+    ]
+    return markdown_table(["Database", "Nights", "Kappa for sleep", "Sleep time error, min"], rows)
+
+
+def _by_signals(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
+    names = sorted({outcome.signals for outcome in outcomes})
+    return {name: [o for o in outcomes if o.signals == name] for name in names}
+
+
+def _share(outcomes: Sequence[Outcome], decision: str) -> str:
+    def share(some: Sequence[Outcome]) -> float:
+        return sum(outcome.result.decision == decision for outcome in some) / len(some)
+
+    count = round(share(outcomes) * len(outcomes))
+    return f"{count}: {measured(outcomes, share, '.0%')}" if count else "0"
+
+
+def _coverage(outcomes: Sequence[Outcome]) -> str:
+    """Of the nights that have both an AHI and an interval."""
+    covered = [
+        (o.result.ahi.low or 0) <= o.night.ahi <= o.result.ahi.high
+        for o in outcomes
+        if o.night.ahi is not None and o.result.ahi.high is not None
+    ]
+    return f"{sum(covered)} of {len(covered)}" if covered else "–"

@@ -3,35 +3,42 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.datasets.labelled_nights import load_nights
+from analysis.datasets.labelled_nights import load_holters, load_nights
+from analysis.evaluation.holters import holters_table
 from analysis.evaluation.markdown import figure, markdown_table
-from analysis.evaluation.score_tables import decisions_table, scores_table
+from analysis.evaluation.score_tables import decisions_table, scores_table, sleep_table
 from analysis.models import load_model
-from analysis.training.calibrating import calibrated_by_other_folds, with_calibration
 from analysis.training.metrics import Outcome
-from analysis.training.network.ensemble import out_of_fold
+from analysis.training.network.ensemble import by_other_folds, calibration_samples
+from analysis.training.running import run_models
 
 
 def report(data: Path, jobs: int) -> str:
-    model = load_model("default")
-    outcomes = calibrated_by_other_folds(out_of_fold(model, load_nights(data), jobs))
-    shipped = [with_calibration(outcome, model.card.calibration) for outcome in outcomes]
-    parts = [scores_table(outcomes), decisions_table(outcomes), _undecided(outcomes)]
-    return "\n\n".join([*parts, "With the shipped calibration:", decisions_table(shipped)])
+    model, nights = load_model("default"), load_nights(data)
+    unseen = calibration_samples(model, nights, jobs)
+    pairs = by_other_folds(model, nights, unseen)
+    by_heart = run_models(pairs, jobs, with_spo2=False)
+    with_spo2 = run_models([pair for pair in pairs if pair[0].has_spo2], jobs)
+    outcomes = [*by_heart, *with_spo2]
+    parts = [scores_table(outcomes), decisions_table(outcomes), sleep_table(by_heart)]
+    if holters := load_holters(data):
+        parts.append(holters_table(by_other_folds(model, holters, unseen), jobs))
+    return "\n\n".join([*parts, _undecided(outcomes)])
 
 
 def _undecided(outcomes: Sequence[Outcome]) -> str:
-    """Each night of known AHI that was not given its own decision."""
+    """Each night that was not given its own decision."""
     rows = [
         [
             o.night.record,
-            f"{o.night.ahi:g}",
+            o.signals,
+            f"{bounds[0]:g}" if o.night.ahi is not None else o.night.group,
             figure(o.result.ahi.estimate, ".1f"),
             o.result.decision,
             ", ".join(reason.code for reason in o.result.reasons),
         ]
-        for o in sorted(outcomes, key=lambda o: o.night.ahi or 0)
-        if o.night.ahi is not None
-        and o.result.decision != ("apnea" if o.night.ahi >= 5 else "normal")
+        for o in sorted(outcomes, key=lambda o: (o.signals, o.night.ahi_bounds or (0, 0)))
+        if (bounds := o.night.ahi_bounds)
+        and o.result.decision != ("apnea" if bounds[0] >= 5 else "normal")
     ]
-    return markdown_table(["Night", "Laboratory's AHI", "Estimate", "Decision", "Reasons"], rows)
+    return markdown_table(["Night", "Signals", "Laboratory", "Estimate", "Decision", "Why"], rows)

@@ -27,6 +27,10 @@ def rr_series(night: Night) -> BeatSeries:
     return plausible_intervals(correct_beats(night.beats_s))
 
 
+def can_derive(night: Night, edr: str) -> bool:
+    return night.ecg is not None or edr in ("rsa", CHEST)
+
+
 def edr_series(night: Night, edr: str) -> BeatSeries:
     if edr == "rsa":
         return rr_series(night)

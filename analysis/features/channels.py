@@ -1,24 +1,35 @@
-"""The default network's input: slow series at 1 Hz, from the beats and, if asked, from an EDR.
+"""The default network's input: slow series at 1 Hz, from the beats, an EDR and SpO2.
 
 Breathing enters by its envelope and its pace, not as a wave. So every channel is slow, coarse
 timing of the beats hardly shows, and training can stretch a night without distorting a breath.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import next_fast_len
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, hilbert, oaconvolve
 
-from analysis.arrays import MINUTE_S, BoolArray, FloatArray
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
 from analysis.beats.intervals import sinus_intervals
-from analysis.features.beat_series import BeatSeries, edr_series
+from analysis.features.beat_series import BeatSeries, can_derive, edr_series
 from analysis.features.night import Night
 from analysis.filters import band_pass, zero_phase
 
-#: A trained model depends on these, and on their order: add a channel only under a new method.
-SWING, SWING_BY_NIGHT, SWING_BY_STRETCH, BREATH_BY_NIGHT, BREATH, LEVEL, MISSING, PACE = range(8)
+#: A model's card names its groups, in order. Trained weights depend on what a group holds, so add
+#: a group rather than change one. The channels of a signal that a night lacks are all 0.
+GROUPS = {
+    "heart": (
+        *("swing", "swing_by_night", "swing_by_stretch", "breath_by_night", "breath"),
+        *("level_by_night", "missing", "pace"),
+    ),
+    "state": ("regularity", "level", "breathing_rate"),
+    "edr": ("edr_swing", "edr_breath"),
+    "spo2": ("spo2_swing", "spo2_level", "spo2_present"),
+}
 
 _RATE_HZ = 2
 _SLOW_HZ = 0.13
@@ -27,51 +38,97 @@ _TREND_S = 60
 _LONGEST_BRIDGE_S = 5
 # About the error of beats timed to 10 ms. Whatever is smaller must not count.
 _FLOOR = 0.005
+# About a breath.
+_REGULARITY_LAG_S = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    #: ``[channel, second]``.
+    #: ``[second, channel]``.
     values: FloatArray
     #: For each minute, the mean size of the RR interval's swings, as a share of its length.
     swing: FloatArray
 
 
-def network_channels(night: Night, edr: str | None = None) -> Channels | None:
+class _Parts(NamedTuple):
+    slow: FloatArray
+    #: The breathing band, as an analytic signal; its log envelope; its change of pace.
+    breathing: np.ndarray
+    envelope: FloatArray
+    pace: FloatArray
+
+
+def columns(groups: Sequence[str], *names: str) -> list[int]:
+    """Where the named channels, and all those of the named groups, are."""
+    labels = [(group, channel) for group in groups for channel in GROUPS[group]]
+    return [index for index, label in enumerate(labels) if not set(label).isdisjoint(names)]
+
+
+def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Channels | None:
     """None for a night without beats."""
     ends_s, rr_s = sinus_intervals(night.beats_s)
     log_rr, present = _sampled((ends_s, np.log(rr_s)), night)
     if not present.any():
         return None
     trend = _smooth(log_rr, _TREND_S)
-    slow, envelope, pace = _decompose(log_rr - trend, present)
-    cycles = slow - _smooth(slow, 20)
-    rows = [
-        12 * slow,
-        0.6 * slow / _spread(slow[present]),
+    parts = _decompose(log_rr - trend, present)
+    cycles = parts.slow - _smooth(parts.slow, 20)
+    rows_of = {
+        "heart": lambda: _heart_rows(parts, cycles, trend, present),
+        "state": lambda: _state_rows(parts.breathing, trend),
+        "edr": lambda: _edr_rows(night, edr),
+        "spo2": lambda: _spo2_rows(night.spo2),
+    }
+    seconds = night.minute_count * MINUTE_S
+    values = np.zeros((seconds, len(columns(groups, *groups))), dtype=np.float32)
+    for group in groups:
+        for column, row in zip(columns(groups, group), rows_of[group](), strict=False):
+            values[:, column] = (row[::_RATE_HZ] + row[1::_RATE_HZ]) / 2
+    return Channels(values, np.abs(cycles).reshape(night.minute_count, -1).mean(axis=1))
+
+
+def _heart_rows(
+    parts: _Parts, cycles: FloatArray, trend: FloatArray, present: BoolArray
+) -> list[FloatArray]:
+    return [
+        12 * parts.slow,
+        0.6 * parts.slow / _spread(parts.slow[present]),
         0.7 * cycles / (np.sqrt(np.abs(_smooth(cycles**2, _TREND_S))) + 0.003),
-        1.5 * (envelope - np.median(envelope[present])),
-        envelope + 4,
+        1.5 * (parts.envelope - np.median(parts.envelope[present])),
+        parts.envelope + 4,
         10 * (trend - np.median(trend[present])),
         present - 1.0,
-        4 * pace,
+        4 * parts.pace,
     ]
-    if edr:
-        rows += _edr_rows(edr_series(night, edr), night)
-    values = np.array(rows).reshape(len(rows), -1, _RATE_HZ).mean(axis=2)
-    swing = np.abs(cycles).reshape(night.minute_count, -1).mean(axis=1)
-    return Channels(values.astype(np.float32), swing)
 
 
-def _edr_rows(series: BeatSeries, night: Night) -> list[FloatArray]:
-    values, present = _sampled(series, night)
+def _state_rows(breathing: np.ndarray, trend: FloatArray) -> list[FloatArray]:
+    """What tells sleep from wake even where the whole recording is one or the other."""
+    power = _smooth(np.abs(breathing) ** 2, 15) + _FLOOR**2
+    echo = _smooth(_turn(breathing, _REGULARITY_LAG_S * _RATE_HZ), 15)
+    rate_hz = np.angle(_smooth(_turn(breathing, 1), 15)) * _RATE_HZ / (2 * np.pi)
+    return [3 * (np.abs(echo) / power - 0.5), 4 * (trend + 0.15), 12 * (rate_hz - 0.25)]
+
+
+def _edr_rows(night: Night, edr: str | None) -> list[FloatArray]:
+    if edr is None or not can_derive(night, edr):
+        return []
+    values, present = _sampled(edr_series(night, edr), night)
     if not present.any():
-        return [np.zeros(len(values))] * 2
+        return []
     values = values - _smooth(values, _TREND_S)
     # An EDR has no unit; this gives it the usual size of the RR interval's changes.
     values *= 0.05 / (np.percentile(np.abs(values[present]), 75) or 1)
-    slow, envelope, _ = _decompose(values, present)
+    slow, _, envelope, _ = _decompose(values, present)
     return [0.6 * slow / _spread(slow[present]), 1.5 * (envelope - np.median(envelope[present]))]
+
+
+def _spo2_rows(spo2: FloatArray | None) -> list[FloatArray]:
+    if spo2 is None:
+        return []
+    present, percent = np.isfinite(spo2).repeat(_RATE_HZ), bridge_gaps(spo2).repeat(_RATE_HZ)
+    level = _smooth(percent, 40)
+    return [present * (percent - level) / 1.5, present * (level - 95) / 5, present * 1.0]
 
 
 def _sampled(series: BeatSeries, night: Night) -> tuple[FloatArray, BoolArray]:
@@ -87,15 +144,18 @@ def _sampled(series: BeatSeries, night: Night) -> tuple[FloatArray, BoolArray]:
     return np.interp(grid_s, times_s, values), present
 
 
-def _decompose(signal: FloatArray, present: BoolArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Its slow part, the log envelope of its breathing band, and that band's change of pace."""
+def _decompose(signal: FloatArray, present: BoolArray) -> _Parts:
     slow = zero_phase(butter(3, _SLOW_HZ, fs=_RATE_HZ, output="sos"), signal, 30)
-    breathing = band_pass(signal, _RATE_HZ, *_BREATHING_HZ) * present
-    analytic = hilbert(breathing, next_fast_len(len(signal)))[: len(signal)]
-    power, turn = np.abs(analytic) ** 2, analytic * np.roll(analytic, 1).conj()
+    band = band_pass(signal, _RATE_HZ, *_BREATHING_HZ) * present
+    breathing = hilbert(band, next_fast_len(len(signal)))[: len(signal)]
+    power, turn = np.abs(breathing) ** 2, _turn(breathing, 1)
     now, usual = _smooth(turn, 3), _smooth(turn, 120)
     pace = np.angle(now * usual.conj()) * np.abs(now) / (_smooth(power, 3) + _FLOOR**2)
-    return slow, np.log(_smooth(power, 1.5) / 2 + _FLOOR**2) / 2, pace
+    return _Parts(slow, breathing, np.log(_smooth(power, 1.5) / 2 + _FLOOR**2) / 2, pace)
+
+
+def _turn(analytic: np.ndarray, lag: int) -> np.ndarray:
+    return analytic * np.roll(analytic, lag).conj()
 
 
 def _spread(values: FloatArray) -> float:

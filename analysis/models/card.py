@@ -23,7 +23,14 @@ class Card:
     scores: dict[str, dict[str, float | None]] = field(default_factory=dict)
     #: From minutes to a laboratory's AHI; see ``scoring.calibration``. Without it, no "normal".
     calibration: dict[str, Any] | None = None
+    #: The same for each further set of signals, such as ``beats+spo2``.
+    calibrations: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: What ``scores`` were measured on: unseen "people", or "nights" where people are unknown.
+    unseen: str = "people"
     #: Sentences for the report: what it was trained on, and how it does.
     summary: list[str] = field(default_factory=list)
     #: That trained it.
     command: str = ""
+
+    def calibration_for(self, signals: str) -> dict[str, Any] | None:
+        return self.calibrations.get(signals, self.calibration)

@@ -16,7 +16,7 @@ from analysis.features.night import Night
 from analysis.method_table import MethodError
 from analysis.models.card import Card
 
-FORMAT = 1
+FORMAT = 2
 _CARD = "card.json"
 _FILE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError)
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, median
+from statistics import median
 
 from analysis.scoring.result import Ahi, Minute
 
-#: A decision needs this much, and the interval is fitted to nights at least this long.
+#: Ruling apnea out needs this much, and the interval is fitted to nights at least this long.
 ENOUGH_MINUTES = 240
 
 
@@ -27,6 +27,10 @@ class Calibration:
     normal_below: float
     #: A heart rate that swings less than this might not have shown apnea.
     least_swing: float
+    #: With SpO2, the burden that the heart alone gives must be under this, too.
+    heart_below: float | None = None
+    #: Of a clinic's own; empty for the model's.
+    name: str = ""
 
     def estimate(self, burden: float, minute_count: int = ENOUGH_MINUTES) -> Ahi:
         excess = burden**self.exponent - self.floor**self.exponent
@@ -43,9 +47,22 @@ def to_even_scale(ahi: float) -> float:
     return math.sqrt(ahi + 1)
 
 
-def burden(scored: Sequence[Minute]) -> float:
-    """The mean probability of apnea. A reviewer's label counts as certain."""
-    return fmean((m.label == "apnea") if m.edited else (m.probability or 0) for m in scored)
+def burden(scored: Sequence[Minute], *, by_heart: bool = False) -> float:
+    """The mean probability of apnea during sleep; without a sleep estimate, in all minutes.
+
+    A label that the reviewer changed counts as certain, and apnea so marked as sleep.
+    """
+    apnea = sleep = 0.0
+    for minute in scored:
+        asleep = 1.0 if minute.asleep is None else minute.asleep
+        probability = minute.evidence.get("by_heart") if by_heart else None
+        if minute.edited:
+            asleep, probability = (1.0, 1.0) if minute.label == "apnea" else (asleep, 0.0)
+        elif probability is None:
+            probability = minute.probability or 0
+        apnea += asleep * probability
+        sleep += asleep
+    return apnea / sleep if sleep else 0.0
 
 
 def evidence(scored: Sequence[Minute], name: str) -> list[float]:

@@ -20,12 +20,13 @@ UNSCORED_REASONS = {
     "poor-signal": "Poor signal",
     "irregular-rhythm": "Irregular rhythm",
     "fixed-rate": "Fixed heart rate",
+    "fast-rate": "Very fast heart rate",
     "excluded": "Excluded by the reviewer",
     "lights-on": "Outside lights-off",
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Minute:
     start_s: int
     label: Label
@@ -45,6 +46,8 @@ class Minute:
     spo2_lowest: float | None = None
     #: Whether a reviewer changed the label.
     edited: bool = False
+    #: Outside the lights: its label, or why it was unscored, for when they are moved. Private.
+    if_counted: str | None = None
     #: The classifier's further outputs; see ``Prediction.evidence``. Private.
     evidence: dict[str, float | None] = field(default_factory=dict)
 
@@ -154,8 +157,9 @@ class Result:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Result":
         """The inverse of ``to_dict``."""
-        values = dict(stored)
-        schema = values.pop("schema")
+        schema = stored["schema"]
+        # An export has further keys, such as the conclusion.
+        values = {f.name: stored[f.name] for f in fields(cls) if f.name in stored}
         if schema != SCHEMA:
             raise ValueError(f"This result has schema {schema!r}. Upgrade Apnea Web to open it.")
         for name in ("reasons", "cautions", "notes"):

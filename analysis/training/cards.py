@@ -48,6 +48,7 @@ def describe_training(
         records=records,
         credits=_credits([*records, *(outcome.night.database for outcome in outcomes)]),
         scores=metrics.card_scores(outcomes),
+        unseen="people" if all(night.is_person_known for night in nights) else "nights",
         summary=summary,
     )
 
@@ -87,7 +88,9 @@ def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
 
 
 def _decisions(outcomes: Sequence[Outcome], band: str, low: float, high: float) -> list[str]:
-    called = [o.result.decision for o in outcomes if low <= (o.night.ahi or 0) < high]
+    called = [
+        o.result.decision for o in outcomes if low <= (o.night.ahi_bounds or (0, 0))[0] < high
+    ]
     text = (
         f"Of {len(called)} nights with an AHI of {band}, it called {called.count('apnea')} apnea, "
         f"{called.count('inconclusive')} inconclusive and {called.count('normal')} normal."

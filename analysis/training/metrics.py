@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import cohen_kappa_score, roc_auc_score
 
 from analysis.arrays import BoolArray, FloatArray, ratio
 from analysis.datasets.labelled_nights import LabelledNight, fit_length
@@ -16,23 +16,37 @@ class Outcome:
     """Every labelled minute counts: an unscored one as not called apnea, with probability 0."""
 
     night: LabelledNight
+    #: Without its minutes and events, so that a thousand nights fit in memory.
     result: Result
     truth: BoolArray
     called: BoolArray
     probability: FloatArray
+    #: The probability of sleep in each minute that has a stage; 0 where it is not told.
+    asleep: FloatArray
 
     @classmethod
     def of(cls, night: LabelledNight, result: Result) -> "Outcome":
         labelled, count = ~np.isnan(night.apnea), len(night.apnea)
         called = np.array([minute.label == "apnea" for minute in result.minutes], dtype=float)
         probability = np.array([minute.probability for minute in result.minutes], dtype=float)
+        asleep = np.array([minute.asleep for minute in result.minutes], dtype=float)
         return cls(
             night,
-            replace(result, traces=None),
+            replace(result, traces=None, minutes=(), events=()),
             night.apnea[labelled] == 1,
             fit_length(called, count)[labelled] == 1,
             np.nan_to_num(fit_length(probability, count))[labelled],
+            np.nan_to_num(fit_length(asleep, len(night.asleep)))[~np.isnan(night.asleep)],
         )
+
+    @property
+    def signals(self) -> str:
+        return "+".join(self.result.signals_used)
+
+    @property
+    def staged_sleep(self) -> FloatArray:
+        """The laboratory's share of sleep, beside ``asleep``."""
+        return self.night.asleep[~np.isnan(self.night.asleep)]
 
 
 Measure = Callable[[Sequence[Outcome]], float]
@@ -69,6 +83,17 @@ def ahi_error(outcomes: Sequence[Outcome]) -> float:
     if all(o.result.ahi.estimate is None for o in known):
         return np.nan
     return float(np.mean([abs((o.result.ahi.estimate or 0) - (o.night.ahi or 0)) for o in known]))
+
+
+def sleep_kappa(outcomes: Sequence[Outcome]) -> float:
+    """A minute is staged as sleep if half of it or more is."""
+    staged = _pooled(outcomes, "staged_sleep") >= 0.5
+    return float(cohen_kappa_score(staged, _pooled(outcomes, "asleep") > 0.5))
+
+
+def sleep_time_error(outcomes: Sequence[Outcome]) -> float:
+    """The mean absolute error in minutes, over the time that the laboratory staged."""
+    return float(np.mean([abs(o.asleep.sum() - o.staged_sleep.sum()) for o in outcomes]))
 
 
 MEASURES: dict[str, tuple[Measure, str]] = {

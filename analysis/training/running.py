@@ -1,17 +1,29 @@
 """Models on labelled nights, by the same ``analyze`` that clinicians run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from analysis.datasets.labelled_nights import LabelledNight
+from analysis.datasets.night import LabelledNight
 from analysis.models import Model
 from analysis.pipeline import analyze
 from analysis.training.metrics import Outcome
 from analysis.training.parallel import map_parallel
 
+#: For the breathing that a report shows, on which no label depends.
+QUICKEST_EDR = "rsa"
 
-def run_model(night: LabelledNight, model: Model) -> Outcome:
-    return Outcome.of(night, analyze(night.read(), model=model))
+
+def run_model(night: LabelledNight, model: Model, with_spo2: bool = True) -> Outcome:
+    recording = night.read() if with_spo2 else replace(night.read(), spo2=None)
+    return Outcome.of(night, analyze(recording, model=model, edr=QUICKEST_EDR))
 
 
-def run_models(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> list[Outcome]:
-    return map_parallel(lambda pair: run_model(*pair), pairs, jobs=jobs, title="Scoring")
+def run_models(
+    pairs: Sequence[tuple[LabelledNight, Model]], jobs: int, *, with_spo2: bool = True
+) -> list[Outcome]:
+    return map_parallel(lambda pair: run_model(*pair, with_spo2), pairs, jobs=jobs, title="Scoring")
+
+
+def without_edr(model: Model) -> Model:
+    """The default network as it reads a night that has no ECG."""
+    return replace(model, card=replace(model.card, settings=model.card.settings | {"edr": None}))

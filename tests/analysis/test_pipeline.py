@@ -87,7 +87,7 @@ def test_hours_with_the_lead_off_are_unscored_and_the_findings_still_show(sick):
     result = of_ecg(ecg)
     assert set(labels(result)[:30]) | set(labels(result)[120:180]) == {"unscored"}
     assert (result.decision, codes(result)) == ("inconclusive", ["too-little-signal"])
-    assert result.ahi.estimate > 15
+    assert result.apnea_minutes_per_hour > 15
 
 
 @pytest.mark.parametrize("change", [np.negative, lambda ecg: np.clip(ecg, -0.3, 0.7)])

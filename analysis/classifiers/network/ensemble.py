@@ -1,43 +1,122 @@
-"""``default``: an ensemble of dilated convolutional networks that read the whole night."""
+"""``default``: an ensemble of dilated convolutional networks that read the whole night.
+
+It reads whichever signals the night has. A night with SpO2 is read twice, with and without it.
+"""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from analysis.arrays import minute_means
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means
 from analysis.beats.intervals import is_sinus
-from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, Layer, run_member
+from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, Layer, run_members
+from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES, find_nights
 from analysis.classifiers.prediction import Prediction
-from analysis.features.channels import network_channels
+from analysis.features.channels import columns, network_channels
 from analysis.features.night import Night
+
+#: With less, the night is more like one without an oximeter than one with it.
+_LEAST_SPO2_SHARE = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """What the members make of a stretch, by name, with a value a minute."""
+
+    series: dict[str, FloatArray]
+    has_edr: bool
 
 
 class Network:
     def predict(
         self, night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
     ) -> Prediction:
-        channels = network_channels(night, settings["edr"])
-        if channels is None:
+        tells_sleep = "groups" in settings and ASLEEP in settings["trained_outputs"]
+        settings = _released_defaults(settings) | dict(settings)
+        is_holter = tells_sleep and night.minute_count > LONGEST_NIGHT_MINUTES
+        reading = _read(replace(night, spo2=None) if is_holter else night, settings, arrays)
+        if reading is None:
             unknown = np.full(night.minute_count, np.nan)
             return Prediction(probability=unknown, is_apnea=unknown > 0.5)
-        layers = [Layer(*layer) for layer in settings["layers"]]
-        members = [
-            run_member(layers, arrays, m["number"], channels.values) for m in settings["members"]
-        ]
-        odds = np.mean(members, axis=0, dtype=float)
-        # An output that had no labels to learn from says nothing.
-        trained = settings["trained_outputs"]
-        probability = expit(odds[[o for o in (APNEA, CLINIC_APNEA) if o in trained]].mean(axis=0))
+        series = reading.series
+        nights = find_nights(np.where(night.usable, series["asleep"], np.nan)) if is_holter else ()
+        # The channels are scaled by the recording, so each night is read again, as one of its own.
+        for first, end in nights:
+            if own := _read(night.part(first, end), settings, arrays):
+                for name, values in own.series.items():
+                    series.setdefault(name, series["by_heart"].copy())[first:end] = values
+
         non_sinus = ~is_sinus(np.diff(night.beats_s))
         evidence = {
-            "swing": channels.swing,
+            "swing": series["swing"],
             "non_sinus": minute_means(night.beats_s[1:], non_sinus, night.minute_count),
         }
-        if ASLEEP in trained:
-            evidence["asleep"] = expit(odds[ASLEEP])
-        return Prediction(probability=probability, is_apnea=probability > 0.5, evidence=evidence)
+        if ASLEEP in settings["trained_outputs"] and not tells_sleep:
+            evidence["asleep"] = series["asleep"]
+
+        def prediction(probability: FloatArray, signals: tuple[str, ...]) -> Prediction:
+            return Prediction(
+                probability=probability,
+                is_apnea=probability > 0.5,
+                evidence=evidence,
+                # Apnea needs sleep, though its arousals look like waking.
+                asleep=np.maximum(series["asleep"], probability) if tells_sleep else None,
+                nights=nights,
+                signals=("beats", *signals, *["edr"] * reading.has_edr),
+            )
+
+        by_heart = prediction(series["by_heart"], ())
+        if "with_spo2" not in series:
+            return by_heart
+        return replace(
+            prediction(series["with_spo2"], ("spo2",)),
+            evidence=evidence | {"by_heart": by_heart.probability},
+            by_heart=by_heart,
+        )
+
+
+def _released_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What the cards of model format 1 leave unsaid."""
+    return {
+        "groups": ["heart", *["edr"] * bool(settings["edr"])],
+        "labelling_outputs": {
+            "by_heart": [o for o in (APNEA, CLINIC_APNEA) if o in settings["trained_outputs"]]
+        },
+    }
+
+
+def _read(
+    night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+) -> _Reading | None:
+    groups, outputs = settings["groups"], settings["labelling_outputs"]
+    channels = network_channels(night, groups, settings["edr"])
+    if channels is None:
+        return None
+    layers = [Layer(*layer) for layer in settings["layers"]]
+    members = [member["number"] for member in settings["members"]]
+    without_spo2 = channels.values.copy()
+    without_spo2[:, columns(groups, "spo2")] = 0
+    odds = run_members(layers, arrays, members, without_spo2)
+    series = {
+        "by_heart": expit(odds[outputs["by_heart"]].mean(axis=0)),
+        "asleep": expit(odds[ASLEEP]),
+        "swing": channels.swing,
+    }
+    has_spo2 = _minutes_with_spo2(night)
+    if "spo2" in groups and has_spo2[night.usable].mean() >= _LEAST_SPO2_SHARE:
+        odds = run_members(layers, arrays, members, channels.values)
+        with_spo2 = expit(odds[outputs["with_spo2"]].mean(axis=0))
+        series["with_spo2"] = np.where(has_spo2, with_spo2, series["by_heart"])
+    return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
+
+
+def _minutes_with_spo2(night: Night) -> BoolArray:
+    if night.spo2 is None:
+        return np.zeros(night.minute_count, dtype=bool)
+    return np.isfinite(night.spo2).reshape(-1, MINUTE_S).mean(axis=1) >= 0.5
 
 
 METHOD = Network()

@@ -4,14 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import MINUTE_S, FloatArray
 
-#: The network's outputs: apnea as Apnea-ECG labels it, apnea as sleep clinics do, and sleep.
-APNEA, CLINIC_APNEA, ASLEEP = range(3)
+#: The network's outputs. Laboratories label apnea differently, so it has three for that: as
+#: Apnea-ECG does, as a clinic's scored events do, and as HuGCDN does.
+APNEA, CLINIC_APNEA, ASLEEP, HUGCDN_APNEA = OUTPUTS = range(4)
+APNEA_OUTPUTS = [APNEA, CLINIC_APNEA, HUGCDN_APNEA]
 #: Days at once would outgrow the processor's cache. The margin is more than the network sees.
 BLOCK_S = 10 * 3600
-_MARGIN_S = 20 * MINUTE_S
+_MARGIN_S = 30 * MINUTE_S
 
 
 class Layer(NamedTuple):
@@ -29,39 +32,47 @@ class Layer(NamedTuple):
         return self.dilation * (self.kernel - self.stride) // 2
 
 
-def run_member(
-    layers: Sequence[Layer], arrays: Mapping[str, np.ndarray], member: int, channels: FloatArray
+def run_members(
+    layers: Sequence[Layer],
+    arrays: Mapping[str, np.ndarray],
+    members: Sequence[int],
+    channels: FloatArray,
 ) -> FloatArray:
-    """From ``[channel, second]`` to log-odds ``[output, minute]``."""
+    """From ``[second, channel]`` to the members' mean log-odds, ``[output, minute]``."""
     blocks = []
-    for start in range(0, channels.shape[1], BLOCK_S):
+    for start in range(0, len(channels), BLOCK_S):
         first = max(start - _MARGIN_S, 0)
-        odds = _run_block(layers, arrays, member, channels[:, first : start + BLOCK_S + _MARGIN_S])
-        blocks.append(odds[:, (start - first) // MINUTE_S :][:, : BLOCK_S // MINUTE_S])
-    return np.hstack(blocks)
+        # Tames outliers, and leaves ordinary values as they are.
+        taps = _taps(np.arcsinh(channels[first : start + BLOCK_S + _MARGIN_S]), layers[0])
+        odds = np.mean([_run_member(layers, arrays, m, taps) for m in members], 0, dtype=float)
+        blocks.append(odds[(start - first) // MINUTE_S :][: BLOCK_S // MINUTE_S])
+    return np.vstack(blocks).T
 
 
-def _run_block(
-    layers: Sequence[Layer], arrays: Mapping[str, np.ndarray], member: int, channels: FloatArray
+def _run_member(
+    layers: Sequence[Layer], arrays: Mapping[str, np.ndarray], member: int, first_taps: FloatArray
 ) -> FloatArray:
-    # Tames outliers, and leaves ordinary values as they are.
-    values = np.arcsinh(channels.T)
+    values = first_taps
     for index, layer in enumerate(layers):
         if layer.kind == "mean":
             values = values.reshape(-1, layer.stride, layer.width).mean(axis=1)
             continue
-        weights = arrays[f"{member}.{index}.weights"].astype(np.float32)
-        result = _convolve(values, weights, layer)
+        # Stored as [tap, channel in, channel out].
+        weights = arrays[f"{member}.{index}.weights"].astype(np.float32).reshape(-1, layer.width)
+        result = (_taps(values, layer) if index else first_taps) @ weights
         result += arrays[f"{member}.{index}.bias"]
         if layer.kind != "output":
             np.maximum(result, 0, out=result)
-        values = values + result if layer.kind == "residual" else result
-    return values.T
+        if layer.kind == "residual":
+            result += values
+        values = result
+    return values
 
 
-def _convolve(values: FloatArray, weights: FloatArray, layer: Layer) -> FloatArray:
-    """``weights`` is ``[tap, channel in, channel out]``."""
-    padded = np.pad(values, ((layer.padding, layer.padding), (0, 0)))
-    starts = range(0, layer.kernel * layer.dilation, layer.dilation)
-    taps = [padded[start : start + len(values) : layer.stride] for start in starts]
-    return np.hstack(taps) @ weights.reshape(-1, layer.width)
+def _taps(values: FloatArray, layer: Layer) -> FloatArray:
+    """A row for each step of the layer, with all the values that it reads."""
+    padded = np.zeros((len(values) + 2 * layer.padding, values.shape[1]), dtype=values.dtype)
+    padded[layer.padding :][: len(values)] = values
+    windows = sliding_window_view(padded, (layer.kernel - 1) * layer.dilation + 1, axis=0)
+    chosen = windows[:: layer.stride, :, :: layer.dilation]
+    return np.ascontiguousarray(chosen.transpose(0, 2, 1)).reshape(len(chosen), -1)

@@ -4,51 +4,35 @@ The ensemble keeps every fold's members. So the very weights that clinicians run
 again without training, each night by the members that never saw its person.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
-from itertools import product
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
-from analysis.classifiers.network.layers import Layer
-from analysis.datasets.labelled_nights import LabelledNight
+from analysis.classifiers.network.layers import APNEA, APNEA_OUTPUTS, CLINIC_APNEA, HUGCDN_APNEA
+from analysis.datasets.night import LabelledNight
 from analysis.method_table import MethodError
 from analysis.models import Card, Model
-from analysis.training.calibrating import (
-    SICK_FROM_AHI,
-    below_every_sick_night,
-    calibrated_by_other_folds,
-    fit_calibration,
-)
+from analysis.training.calibrating import Sample, calibrated, samples
 from analysis.training.cards import describe_training
 from analysis.training.metrics import Outcome
-from analysis.training.network.crops import Example, make_example
+from analysis.training.network.examples import Example, make_examples
+from analysis.training.network.members import LAYERS, plan_members, trained_member
 from analysis.training.parallel import map_parallel
 from analysis.training.running import run_models
 
-STEPS = 2500
-MEMBERS_PER_FOLD = 4
-# Long training suits Apnea-ECG and short training the clinics' patients, and a mix beats both. So a
-# fold's first member takes all the steps, and its others this share.
-_SHORT_SHARE = 0.3
-#: What the network reads beside the beats, when every training night has its ECG.
+STEPS = 1400
+MEMBERS_PER_FOLD = 3
+#: What the network reads beside the beats, in the nights that have their ECG.
 EDR = "r-amplitude"
-
-# Steps of 3 s, then 6 s, then 30 s, then a minute; it sees about 20 minutes in all.
-LAYERS = (
-    Layer("plain", 32, 9, stride=3),
-    Layer("residual", 32, 5),
-    Layer("residual", 32, 3, dilation=3),
-    Layer("plain", 48, 4, stride=2),
-    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 3, 6)),
-    Layer("mean", 48, 5, stride=5),
-    Layer("plain", 48, 3),
-    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 2, 4, 8)),
-    Layer("output", 3, 2, stride=2),
-)
+#: The outputs whose mean labels the minutes, as chosen on the folds.
+_LABELLING_OUTPUTS = {"by_heart": (APNEA, CLINIC_APNEA), "with_spo2": (APNEA, HUGCDN_APNEA)}
 
 
 def train_default(
@@ -58,59 +42,63 @@ def train_default(
     steps: int,
     members_per_fold: int,
     jobs: int,
+    holters: Sequence[LabelledNight] = (),
+    cache: Path | None = None,
 ) -> tuple[Model, list[Outcome]]:
-    """The model, and its results out of fold."""
+    """The model, and its results out of fold. With the same ``cache``, a broken run resumes."""
     if find_spec("torch") is None:
         raise MethodError(
             'Training the network needs PyTorch. Install it with: pip install ".[train]"'
         )
-    prepared = map_parallel(partial(make_example, edr=edr), nights, jobs=jobs, title="Reading")
-    examples = [example for example in prepared if example]
-    if not examples:
-        raise MethodError("None of the nights has usable beats.")
-    folds = sorted({example.fold for example in examples})
-    lengths = [steps] + [math.ceil(_SHORT_SHARE * steps)] * (members_per_fold - 1)
-    left_out: Sequence[int | None] = folds if len(folds) > 1 else [None]
-    members = [
-        {"number": number, "left_out_fold": fold, "steps": length}
-        for number, (length, fold) in enumerate(product(lengths, left_out))
-    ]
-    train = partial(_train_member, examples=examples)
-    trained = map_parallel(train, members, jobs=jobs, title="Training")
-    has_labels = np.any([np.isfinite(example.targets).any(axis=1) for example in examples], axis=0)
+    has_spo2 = any(night.has_spo2 for night in nights)
+    groups = ["heart", "state", *["spo2"] * has_spo2, *["edr"] * bool(edr)]
+    with TemporaryDirectory() as scratch:
+        folder = (cache or Path(scratch)).resolve()
+        read = partial(make_examples, groups=groups, edr=edr, cache=folder)
+        prepared = map_parallel(read, [*nights, *holters], jobs=jobs, title="Reading")
+        scored = list(chain(*prepared[: len(nights)]))
+        if not scored:
+            raise MethodError("None of the nights has usable beats.")
+        members = plan_members(sorted({each.fold for each in scored}), members_per_fold, steps)
+        train = partial(trained_member, examples=[*chain(*prepared)], groups=groups, cache=folder)
+        trained = map_parallel(train, members, jobs=jobs, title="Training")
     card = Card(
         name="default",
         title="Ensemble of convolutional networks",
         method="default",
-        needs_ecg=edr is not None,
+        needs_ecg=False,
         settings={
             "edr": edr,
+            "groups": groups,
             "layers": [list(layer) for layer in LAYERS],
             "members": members,
-            "trained_outputs": np.flatnonzero(has_labels).tolist(),
-            "folds": {night.record: night.fold for night in nights},
+            **_outputs(scored),
+            "folds": {night.record: night.fold for night in (*nights, *holters)},
         },
     )
-    return calibrate(
-        Model(card, {k: v for arrays in trained for k, v in arrays.items()}), nights, jobs
-    )
+    model = Model(card, {name: array for arrays in trained for name, array in arrays.items()})
+    unseen = calibration_samples(model, nights, jobs)
+    outcomes = run_models(by_other_folds(model, nights, unseen), jobs)
+    model = calibrated(model, unseen)
+    return replace(model, card=describe_training(model.card, nights, outcomes, holters)), outcomes
 
 
-def calibrate(
-    model: Model, nights: Sequence[LabelledNight], jobs: int
-) -> tuple[Model, list[Outcome]]:
-    raw = out_of_fold(model, nights, jobs)
-    calibration, outcomes = fit_calibration(raw), calibrated_by_other_folds(raw)
-    if calibration:
-        sick = [(night, model) for night in nights if (night.ahi or 0) >= SICK_FROM_AHI]
-        calibration = below_every_sick_night(calibration, run_models(sick, jobs))
-    card = replace(model.card, calibration=asdict(calibration) if calibration else None)
-    return replace(model, card=describe_training(card, nights, outcomes)), outcomes
+def calibration_samples(model: Model, nights: Sequence[LabelledNight], jobs: int) -> list[Sample]:
+    pairs = [(night, blind) for night in nights if (blind := members_blind_to(model, night))]
+    found = map_parallel(lambda pair: samples(*pair), pairs, jobs=jobs, title="Calibrating")
+    return list(chain(*found))
 
 
-def out_of_fold(model: Model, nights: Sequence[LabelledNight], jobs: int) -> list[Outcome]:
-    pairs = [(night, unseen) for night in nights if (unseen := members_blind_to(model, night))]
-    return run_models(pairs, jobs)
+def by_other_folds(
+    model: Model, nights: Sequence[LabelledNight], unseen: Sequence[Sample]
+) -> list[tuple[LabelledNight, Model]]:
+    """Each night with the members, and a calibration, to which its own fold gave nothing."""
+    cards = {
+        fold: calibrated(model, [sample for sample in unseen if sample.fold != fold]).card
+        for fold in {night.fold for night in nights}
+    }
+    pairs = [(n, members_blind_to(replace(model, card=cards[n.fold]), n)) for n in nights]
+    return [(night, blind) for night, blind in pairs if blind]
 
 
 def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
@@ -118,12 +106,19 @@ def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
     settings = model.card.settings
     fold = settings["folds"].get(night.record)
     members = [m for m in settings["members"] if fold is None or m["left_out_fold"] == fold]
-    card = replace(model.card, settings=settings | {"members": members}, calibration=None)
+    card = replace(model.card, settings=settings | {"members": members})
     return replace(model, card=card) if members else None
 
 
-def _train_member(member: dict, examples: Sequence[Example]) -> dict[str, np.ndarray]:
-    from analysis.training.network.torch_member import train_member
-
-    own = [example for example in examples if example.fold != member["left_out_fold"]]
-    return train_member(own, LAYERS, member["number"], member["steps"])
+def _outputs(scored: Sequence[Example]) -> dict[str, Any]:
+    """An output that was not shown both answers says nothing."""
+    targets = np.hstack([example.targets for example in scored])
+    trained = np.flatnonzero((targets < 0.5).any(axis=1) & (targets > 0.5).any(axis=1)).tolist()
+    of_apnea = [output for output in APNEA_OUTPUTS if output in trained]
+    if not of_apnea:
+        raise MethodError("The nights must hold minutes with apnea and minutes without.")
+    labelling = {
+        name: [output for output in preferred if output in trained] or of_apnea
+        for name, preferred in _LABELLING_OUTPUTS.items()
+    }
+    return {"trained_outputs": trained, "labelling_outputs": labelling}

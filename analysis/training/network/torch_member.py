@@ -7,14 +7,16 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from analysis.classifiers.network.layers import ASLEEP, Layer
-from analysis.training.network.crops import CROP_MINUTES, Example, draw_batch
+from analysis.classifiers.network.layers import ASLEEP, OUTPUTS, Layer
+from analysis.features.channels import columns
+from analysis.training.network.crops import CROP_MINUTES, draw_batch
+from analysis.training.network.examples import Example
 
 _BATCH_SIZE = 32
 _LEARNING_RATE = 4e-3
 _WEIGHT_DECAY = 0.05
 _DROPOUT = 0.1
-_SLEEP_WEIGHT = 0.3
+_SLEEP_WEIGHT = 0.5
 _CHECK_MINUTES = 6
 
 
@@ -49,18 +51,23 @@ class _Block(nn.Module):
 
 
 def _run(network: nn.Module, inputs: np.ndarray) -> torch.Tensor:
-    values = torch.from_numpy(np.arcsinh(inputs))[:, :, None]
+    """``inputs`` is ``[crop, second, channel]``."""
+    values = torch.from_numpy(np.arcsinh(inputs)).permute(0, 2, 1)[:, :, None]
     return network(values.contiguous(memory_format=torch.channels_last))[:, :, 0]
 
 
 def train_member(
-    examples: Sequence[Example], layers: Sequence[Layer], number: int, steps: int
+    examples: Sequence[Example],
+    groups: Sequence[str],
+    layers: Sequence[Layer],
+    number: int,
+    steps: int,
 ) -> dict[str, np.ndarray]:
     """The member's arrays, with one input and PyTorch's output for it, to check NumPy against."""
     torch.set_num_threads(1)
     torch.manual_seed(number)
     random = np.random.default_rng(number)
-    widths = [len(examples[0].versions[0]), *(layer.width for layer in layers)]
+    widths = [len(columns(groups, *groups)), *(layer.width for layer in layers)]
     # The first, narrow layers have nothing to spare.
     blocks = [
         _Block(inputs, layer, _DROPOUT if inputs > layers[0].width else 0)
@@ -73,12 +80,12 @@ def train_member(
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, _LEARNING_RATE, total_steps=steps, pct_start=0.15
     )
-    output_weights = torch.ones(3, 1)
+    output_weights = torch.ones(len(OUTPUTS), 1)
     output_weights[ASLEEP] = _SLEEP_WEIGHT
     # Elsewhere bfloat16 is emulated, and far slower.
     has_bfloat16 = torch.backends.cpu.get_cpu_capability() == "AVX512"
     for _ in range(steps):
-        inputs, labels = draw_batch(examples, _BATCH_SIZE, random)
+        inputs, labels = draw_batch(examples, groups, _BATCH_SIZE, random)
         targets = torch.from_numpy(labels)
         with torch.autocast("cpu", enabled=has_bfloat16):
             odds = _run(network, inputs)
@@ -92,10 +99,10 @@ def train_member(
         schedule.step()
 
     network.eval()
-    probe = random.normal(size=(widths[0], _CHECK_MINUTES * 60)).astype(np.float16)
+    probe = random.normal(size=(_CHECK_MINUTES * 60, widths[0])).astype(np.float16)
     with torch.no_grad():
         output = _run(network, probe[None].astype(np.float32))[0]
-    arrays = {f"{number}.check.input": probe, f"{number}.check.output": output.numpy()}
+    arrays = {f"{number}.check.input": probe.T, f"{number}.check.output": output.numpy()}
     for index, block in enumerate(blocks):
         if block.layer.kind != "mean":
             convolution = block.folded()

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from analysis import analyze
-from analysis.classifiers.network.layers import Layer, run_member
+from analysis.classifiers.network.layers import Layer, run_members
 from analysis.datasets.labelled_nights import load_nights
 from analysis.method_table import MethodError
 from analysis.models import available_models, load_model
-from analysis.training.calibrating import calibrated_by_other_folds
 from analysis.training.metrics import accuracy, auc, by_database
-from analysis.training.network.ensemble import members_blind_to, out_of_fold
+from analysis.training.network.ensemble import by_other_folds, calibration_samples
+from analysis.training.running import run_models
 
 
 def test_the_shipped_models_say_what_trained_them_and_how_they_do_on_clinic_patients():
@@ -31,17 +31,17 @@ def test_numpy_gives_what_pytorch_gave_in_training():
         probe, expected = (
             model.arrays[f"{member['number']}.check.{n}"] for n in ("input", "output")
         )
-        ours = run_member(layers, model.arrays, member["number"], probe.astype(np.float32))
+        ours = run_members(layers, model.arrays, [member["number"]], probe.T.astype(np.float32))
         assert ours == pytest.approx(expected, abs=0.03, rel=0.01)
 
 
 def test_out_of_fold_no_sick_patient_is_reassured(shared_data):
     model, nights = load_model("default"), load_nights(shared_data)
-    for night in nights:
-        members = members_blind_to(model, night).card.settings["members"]
-        assert {member["left_out_fold"] for member in members} == {night.fold}
-    outcomes = calibrated_by_other_folds(out_of_fold(model, nights, jobs=1))
-    sick = [o.result.decision for o in outcomes if (o.night.ahi or 0) >= 15]
+    pairs = by_other_folds(model, nights, calibration_samples(model, nights, jobs=1))
+    for night, blind in pairs:
+        assert {each["left_out_fold"] for each in blind.card.settings["members"]} == {night.fold}
+    outcomes = run_models(pairs, jobs=1)
+    sick = [o.result.decision for o in outcomes if (o.night.ahi_bounds or [0])[0] >= 15]
     assert "normal" not in sick
     assert sick.count("apnea") >= 0.8 * len(sick) > 0
     released = by_database(outcomes)["apnea-ecg"]
@@ -69,10 +69,11 @@ def test_an_untrained_method_is_not_offered():
 def test_running_in_blocks_changes_nothing(monkeypatch):
     model = load_model("default")
     layers = [Layer(*layer) for layer in model.card.settings["layers"]]
-    channels = np.random.default_rng(0).normal(size=(8, 200 * 60)).astype(np.float32)
-    whole = run_member(layers, model.arrays, 0, channels)
+    shape = (200 * 60, len(model.arrays["0.check.input"]))
+    channels = np.random.default_rng(0).normal(size=shape).astype(np.float32)
+    whole = run_members(layers, model.arrays, [0], channels)
     monkeypatch.setattr("analysis.classifiers.network.layers.BLOCK_S", 3600)
-    assert run_member(layers, model.arrays, 0, channels) == pytest.approx(whole, abs=1e-4)
+    assert run_members(layers, model.arrays, [0], channels) == pytest.approx(whole, abs=1e-4)
 
 
 def test_the_whole_ensemble_reassures_none_of_the_clinics_sick_patients(shared_data):

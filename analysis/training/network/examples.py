@@ -1,0 +1,137 @@
+"""Labelled nights as the network sees them, computed once and kept on disk."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from analysis.arrays import FloatArray, true_runs
+from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, HUGCDN_APNEA, OUTPUTS
+from analysis.datasets.labelled_nights import fit_length, other_beats
+from analysis.datasets.night import LabelledNight
+from analysis.features.channels import network_channels
+from analysis.preparation import prepare_night
+from analysis.version import __version__
+
+#: How much a minute counts, by the output that it teaches. The clinics' nights are few.
+_WEIGHTS = {APNEA: 1.0, CLINIC_APNEA: 1.3, HUGCDN_APNEA: 0.7}
+#: A Holter's labels are coarse: its day counts as this many minutes.
+_HOLTER_MINUTES = 720
+# Channels are scaled by their recording, so an afternoon alone looks unlike that of a whole day.
+_WHOLE_SHARE, _DAY_SHARE, _NIGHT_SHARE = 0.3, 0.45, 0.25
+_DAY_PIECE_MINUTES = (180, 300, 420)
+_SHORTEST_PIECE_MINUTES = 120
+#: What a night's recording would have held around its middle, which the clock labels.
+_NIGHT_MARGIN_MINUTES = 120
+#: Apnea that lasts this long needs sleep.
+_ASLEEP_AFTER_APNEA_MINUTES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    fold: int
+    weight: float
+    #: Files of ``[second, channel]``, one for each set of beats that the night has.
+    versions: list[Path]
+    #: ``[output, minute]``, NaN where there is no label.
+    targets: FloatArray
+
+
+def make_examples(
+    labelled: LabelledNight, groups: Sequence[str], edr: str | None, cache: Path
+) -> list[Example]:
+    """One for a night, none if it has no beats, and several for a Holter."""
+    folder = cache / _fingerprint(labelled, groups, edr)
+    if not (folder / "pieces.json").exists():
+        _compute(labelled, groups, edr, folder)
+    usable = np.load(folder / "usable.npy")
+    targets = np.where(usable, _targets(labelled, len(usable)), np.nan)
+    return [
+        Example(
+            labelled.fold,
+            piece["share"] * _weight(labelled, len(usable)),
+            [folder / name for name in piece["files"]],
+            targets[:, piece["first"] : piece["end"]],
+        )
+        for piece in json.loads((folder / "pieces.json").read_text())
+        if piece["files"]
+    ]
+
+
+def _fingerprint(labelled: LabelledNight, groups: Sequence[str], edr: str | None) -> str:
+    files = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in labelled.files]
+    return hashlib.sha256(repr((__version__, list(groups), edr, files)).encode()).hexdigest()[:24]
+
+
+def _compute(labelled: LabelledNight, groups: Sequence[str], edr: str | None, folder: Path) -> None:
+    recording = labelled.read()
+    night = prepare_night(recording).night
+    nights = [night]
+    if not labelled.is_labelled_by_clock:
+        nights += [
+            replace(night, beats_s=beats_s)
+            for beats_s in other_beats(labelled, recording, night.beats_s)
+        ]
+    folder.mkdir(parents=True, exist_ok=True)
+    pieces = []
+    for first, end, share in _pieces(labelled, night.minute_count):
+        files = []
+        for number, each in enumerate(nights):
+            if channels := network_channels(each.part(first, end), groups, edr):
+                files.append(f"{first}-{end}.{number}.npy")
+                np.save(folder / files[-1], channels.values.astype(np.float16))
+        pieces.append({"first": first, "end": end, "share": share, "files": files})
+    np.save(folder / "usable.npy", night.usable)
+    # Last, and at once: its presence says that the rest is whole.
+    (folder / "pieces.part").write_text(json.dumps(pieces))
+    (folder / "pieces.part").replace(folder / "pieces.json")
+
+
+def _pieces(labelled: LabelledNight, minute_count: int) -> Iterator[tuple[int, int, float]]:
+    """The first minute of each piece, the first after it, and its share of the weight."""
+    if not labelled.is_labelled_by_clock:
+        yield 0, minute_count, 1.0
+        return
+    yield 0, minute_count, _WHOLE_SHARE
+    asleep = fit_length(labelled.asleep, minute_count)
+    days = {
+        (first, min(first + length, end))
+        for start, end in true_runs(asleep == 0).tolist()
+        for length in _DAY_PIECE_MINUTES
+        for first in range(start, end - _SHORTEST_PIECE_MINUTES + 1, length)
+    }
+    nights = {
+        (max(start - _NIGHT_MARGIN_MINUTES, 0), min(end + _NIGHT_MARGIN_MINUTES, minute_count))
+        for start, end in true_runs(asleep == 1).tolist()
+    }
+    for spans, share in ((days, _DAY_SHARE), (nights, _NIGHT_SHARE)):
+        total = sum(end - first for first, end in spans)
+        yield from ((first, end, share * (end - first) / total) for first, end in sorted(spans))
+
+
+def _output(labelled: LabelledNight) -> int:
+    if labelled.is_clinic:
+        return CLINIC_APNEA
+    return HUGCDN_APNEA if labelled.database == "hugcdn" else APNEA
+
+
+def _weight(labelled: LabelledNight, minute_count: int) -> float:
+    if labelled.is_labelled_by_clock:
+        return _HOLTER_MINUTES
+    return minute_count * _WEIGHTS[_output(labelled)]
+
+
+def _targets(labelled: LabelledNight, minute_count: int) -> FloatArray:
+    targets = np.full((len(OUTPUTS), minute_count), np.nan)
+    apnea = fit_length(labelled.apnea, minute_count)
+    # By day nobody has apnea, whichever laboratory labels it.
+    targets[list(_WEIGHTS) if labelled.is_labelled_by_clock else _output(labelled)] = apnea
+    targets[ASLEEP] = fit_length(labelled.asleep, minute_count)
+    if not len(labelled.asleep):
+        for first, end in true_runs(apnea == 1).tolist():
+            if end - first >= _ASLEEP_AFTER_APNEA_MINUTES:
+                targets[ASLEEP, first:end] = 1
+    return targets

@@ -1,0 +1,51 @@
+"""The ensemble's members: which there are, and each trained once and kept on disk."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.classifiers.network.layers import OUTPUTS, Layer
+from analysis.training.network.examples import Example
+
+# Steps of 5 s, then 10 s, then 30 s, then a minute; it sees about 35 minutes in all.
+LAYERS = (
+    Layer("plain", 32, 11, stride=5),
+    *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2)),
+    Layer("plain", 32, 4, stride=2),
+    *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2, 4)),
+    Layer("mean", 32, 3, stride=3),
+    Layer("plain", 32, 3),
+    *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2, 4, 8, 16)),
+    Layer("output", len(OUTPUTS), 2, stride=2),
+)
+
+
+def plan_members(folds: Sequence[int], members_per_fold: int, steps: int) -> list[dict[str, Any]]:
+    left_out: Sequence[int | None] = folds if len(folds) > 1 else [None]
+    return [
+        {"number": number, "left_out_fold": fold, "steps": steps}
+        for number, fold in enumerate([*left_out] * members_per_fold)
+    ]
+
+
+def trained_member(
+    member: dict[str, Any], examples: Sequence[Example], groups: Sequence[str], cache: Path
+) -> dict[str, np.ndarray]:
+    """From the cache, if an earlier run on the same nights and labels got that far."""
+    own = [example for example in examples if example.fold != member["left_out_fold"]]
+    digest = hashlib.sha256(repr((member, LAYERS)).encode())
+    for example in own:
+        digest.update(repr((example.weight, example.versions)).encode() + example.targets.tobytes())
+    path = cache / f"member-{digest.hexdigest()[:24]}.npz"
+    if not path.exists():
+        from analysis.training.network.torch_member import train_member
+
+        arrays = train_member(own, groups, LAYERS, member["number"], member["steps"])
+        with path.with_suffix(".part").open("wb") as draft:
+            np.savez(draft, allow_pickle=False, **arrays)
+        path.with_suffix(".part").replace(path)
+    with np.load(path, allow_pickle=False) as stored:
+        return dict(stored)

@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from analysis.classifiers.network.nights import find_nights
+
+AWAKE, ASLEEP = 0.1, 0.9
+
+
+@pytest.mark.parametrize(
+    ("stretches", "nights"),
+    [
+        ([(AWAKE, 600), (ASLEEP, 450), (AWAKE, 400)], [(600, 1050)]),
+        ([(ASLEEP, 400), (AWAKE, 1000), (ASLEEP, 450)], [(0, 400), (1400, 1850)]),
+        ([(AWAKE, 600), (ASLEEP, 180), (AWAKE, 400)], [(600, 780)]),
+        ([(AWAKE, 600), (ASLEEP, 179), (AWAKE, 400)], []),
+        ([(AWAKE, 500), (ASLEEP, 200), (AWAKE, 60), (ASLEEP, 200)], [(500, 960)]),
+        ([(ASLEEP, 60), (AWAKE, 400), (ASLEEP, 400), (np.nan, 300)], [(460, 860)]),
+        ([(AWAKE, 500), (ASLEEP, 200), (np.nan, 120), (ASLEEP, 99)], [(500, 919)]),
+        ([(np.nan, 1440)], []),
+    ],
+    ids=["one", "two", "shortest", "nap", "woken", "nap and night", "lead off", "no signal"],
+)
+def test_the_nights_of_a_holter(stretches, nights):
+    assert list(find_nights(np.repeat(*zip(*stretches, strict=True)))) == nights
+
+
+def test_no_night_is_longer_than_13_hours():
+    assert max(end - first for first, end in find_nights(np.full(1440, ASLEEP))) == 780

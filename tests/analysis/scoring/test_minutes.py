@@ -1,0 +1,64 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from analysis.classifiers.prediction import Prediction
+from analysis.oximetry import measure_oximetry
+from analysis.scoring import Minute, label_minutes
+
+
+def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhythm):
+    def one(**values):
+        return {name: np.array([value]) for name, value in values.items()}
+
+    (minute,) = label_minutes(
+        Prediction(
+            **one(probability=probability, is_apnea=probability > 0.5, asleep=0.91234),
+            evidence=one(swing=0.012345),
+        ),
+        SimpleNamespace(
+            **one(has_signal=has_signal, usable=usable, heart_rate_bpm=61.23, score=0.987)
+        ),
+        SimpleNamespace(
+            **one(**{"irregular": False, "fixed_rate": False, "fast_rate": False} | rhythm)
+        ),
+        SimpleNamespace(**one(rate_per_minute=14.44, confidence_per_minute=0.765432)),
+        None if spo2 is None else measure_oximetry(spo2),
+    )
+    return minute
+
+
+def test_a_minute_holds_what_each_stage_found():
+    assert labelled(spo2=np.repeat([95.26, 89, np.nan], 20)) == Minute(
+        start_s=0,
+        label="apnea",
+        probability=0.8765,
+        heart_rate_bpm=61.2,
+        breaths_per_minute=14.4,
+        breathing_confidence=0.77,
+        signal_quality=0.99,
+        asleep=0.912,
+        spo2_mean=92.1,
+        spo2_lowest=89,
+        evidence={"swing": 0.0123, "spo2_valid_s": 40, "hypoxaemic_s": 20},
+    )
+    assert labelled(0.2).label == "normal"
+
+
+@pytest.mark.parametrize(
+    ("reason", "fault"),
+    [
+        ("no-signal", {"has_signal": False, "usable": False}),
+        ("poor-signal", {"usable": False}),
+        ("poor-signal", {"probability": np.nan}),
+        ("irregular-rhythm", {"irregular": True}),
+        ("fixed-rate", {"fixed_rate": True}),
+        ("fast-rate", {"fast_rate": True}),
+    ],
+)
+def test_a_minute_that_cannot_show_apnea_is_unscored(reason, fault):
+    minute = labelled(**fault)
+    assert (minute.label, minute.unscored_reason) == ("unscored", reason)
+    assert (minute.probability, minute.asleep) == (None, None)
+    assert (minute.breaths_per_minute is None) == ("usable" in fault)
