@@ -6,8 +6,12 @@ from datetime import date, datetime
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
+def format_day_and_month(day: date) -> str:
+    return f"{day.day} {_MONTHS[day.month - 1]}"
+
+
 def format_date(day: date) -> str:
-    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+    return f"{format_day_and_month(day)} {day.year}"
 
 
 def format_moment(moment: datetime, *, with_zone: bool = False) -> str:

@@ -74,8 +74,9 @@ class StudyRow(Schema):
     created_at: datetime
     recorded_on: date | None
     finding: Finding | None = Field(description="The physician's once signed, else the decision")
-    ahi: float | None
+    ahi: float | None = Field(alias="verdict.ahi.estimate")
     signed: bool = Field(alias="is_signed")
+    voided: bool = Field(alias="is_voided")
     simulated: bool = Field(alias="is_simulated")
 
 
@@ -88,15 +89,29 @@ class ReportOut(Schema):
     signed_at: datetime
 
 
+class VerdictOut(Schema):
+    conclusion: Finding = Field(description="The physician's once signed, else the decision")
+    concluded_by: Literal["physician", "software"]
+    automatic_decision: Finding = Field(description="The software's, after any corrections")
+    corrected: bool
+    research_only: bool = Field(description="Whether the model is a paper's")
+    headline: str
+    ahi_text: str | None = Field(description="For a reader, such as “about 12, mild to severe”")
+    advice: str
+
+
 class StudyOut(Schema):
     id: UUID
     patient_id: UUID
     status: Status
+    conclusion: Finding | None = Field(description="That of `verdict`")
+    verdict: VerdictOut | None = Field(description="What to show. Null without a result")
     result: dict[str, Any] | None = Field(description="With the edits and the patient's conditions")
     error: str | None
-    warnings: list[str] = Field(description="A header that names someone else; a repeated upload")
+    warnings: list[str] = Field(description="Of the identity, a repeated upload, a wrong clock")
     signed: bool
     simulated: bool
+    voided: bool = Field(description="A voided study has no verdict and no result")
 
 
 class EditIn(Schema):

@@ -17,6 +17,7 @@ from apnea_web.patients.models import Patient
 from apnea_web.reports import exports
 from apnea_web.reports.identity import own_reports
 from apnea_web.reports.models import Report
+from apnea_web.reports.presentation import clock_warning
 from apnea_web.review import services as review
 from apnea_web.studies import services
 from apnea_web.studies.identity import study_warnings
@@ -85,18 +86,21 @@ def export_worklist(request: SignedInRequest) -> StreamingHttpResponse:
 def read_study(request: SignedInRequest, study_id: UUID) -> dict[str, Any]:
     """While a study is analysed again, or if that fails, `result` is the earlier one."""
     study = get_study(study_id)
-    result = reviewed_result(study)
+    result = None if study.is_voided else reviewed_result(study)
     if result:
         audit.record(request.user, audit.Action.VIEWED, study)
     return {
         "id": study.pk,
         "patient_id": study.patient_id,
         "status": study.status,
+        "conclusion": study.verdict.conclusion or None,
+        "verdict": study.verdict.to_dict() if result else None,
         "result": result.to_dict() if result else None,
         "error": (study.latest_analysis.error or None) if study.latest_analysis else None,
-        "warnings": study_warnings(study),
+        "warnings": [*study_warnings(study), *filter(None, [clock_warning(study)])],
         "signed": study.is_signed,
         "simulated": study.is_simulated,
+        "voided": study.is_voided,
     }
 
 

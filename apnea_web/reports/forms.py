@@ -1,16 +1,23 @@
 from django import forms
 
-from apnea_web.studies.models import Decision
+from apnea_web.studies.verdict import HEADLINES
 
 
-class SignForm(forms.Form):
-    revision = forms.IntegerField(widget=forms.HiddenInput)
-    interpretation = forms.CharField(
-        max_length=20_000, widget=forms.Textarea({"rows": 7, "dir": "auto"})
-    )
+class DraftForm(forms.Form):
+    """What a preview takes: a report that may not be complete yet."""
+
     conclusion = forms.ChoiceField(
-        label="Final conclusion", choices=Decision.choices, widget=forms.RadioSelect
+        label="Final conclusion", choices=list(HEADLINES.items()), widget=forms.RadioSelect
     )
+    interpretation = forms.CharField(max_length=20_000, required=False)
+
+
+class SignForm(DraftForm):
+    interpretation = forms.CharField(
+        max_length=20_000, widget=forms.Textarea({"rows": 6, "dir": "auto"})
+    )
+    is_confirmed = forms.BooleanField(label="I sign against the findings", required=False)
+    revision = forms.IntegerField(widget=forms.HiddenInput)
 
 
 class AmendForm(forms.Form):

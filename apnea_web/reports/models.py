@@ -14,6 +14,8 @@ class Report(models.Model):
     patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="reports")
     #: The patient's record as it was signed; see ``identity.py``.
     identity = models.JSONField(default=dict)
+    #: ``Study.circumstances`` as they were signed.
+    circumstances = models.JSONField(default=dict)
     #: 1 for the first report, 2 for its first amendment, and so on.
     version = models.PositiveSmallIntegerField()
     amendment_reason = models.TextField(blank=True)

@@ -12,19 +12,27 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, check
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
-from apnea_web.reports.documents import render_pdf
+from apnea_web.reports.documents import compose
 from apnea_web.reports.identity import identity_of
 from apnea_web.reports.models import Report
 from apnea_web.storage import checksum
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import lock_for_change, refresh_outcome, require_result
+from apnea_web.studies.verdict import HEADLINES
 
 
 @transaction.atomic
 def sign(
-    *, study_id: UUID, actor: User, revision: int, interpretation: str, conclusion: str
+    *,
+    study_id: UUID,
+    actor: User,
+    revision: int,
+    interpretation: str,
+    conclusion: str,
+    is_confirmed: bool = False,
 ) -> Report:
-    """``revision`` is the one that the physician had on the screen."""
+    """``revision`` is the one that the physician had on the screen. A conclusion against the
+    findings needs ``is_confirmed``."""
     check(actor, Right.SIGN)
     study = lock_for_change(study_id)
     if study.is_pending:
@@ -35,23 +43,17 @@ def sign(
             "as they are now, then sign again."
         )
     result = require_result(study)
-    report = Report(
-        study=study,
-        patient=study.patient,
-        identity=identity_of(study.patient),
-        version=(study.reports.aggregate(last=Max("version"))["last"] or 0) + 1,
-        amendment_reason=study.amendment_reason,
-        interpretation=interpretation,
-        conclusion=conclusion,
-        signed_by=actor,
-        signer_name=actor.display_name,
-        signed_at=timezone.now(),
-        result=result.to_dict(),
-    )
-    pdf = render_pdf(study, result, report)
-    if pdf.font_complaint:
-        raise Refused(f"Nothing was signed. {pdf.font_complaint}")
-    content = ContentFile(pdf.content)
+    if conclusion != result.decision and not is_confirmed:
+        raise Refused(
+            f"Nothing was signed. You conclude “{HEADLINES[conclusion]}”, and the findings say "
+            f"“{HEADLINES[result.decision]}”. Confirm that you sign against them."
+        )
+    report = draft_report(study, actor, interpretation, conclusion)
+    report.signed_at, report.result = timezone.now(), result.to_dict()
+    document = compose(study, result, report)
+    content = ContentFile(document.pdf())
+    if document.font_complaint:
+        raise Refused(f"Nothing was signed. {document.font_complaint}")
     report.pdf_sha256 = checksum(content)
     report.pdf_storage_name = default_storage.save(
         f"{study.storage_prefix}/reports/{report.version}.pdf", content
@@ -63,8 +65,25 @@ def sign(
         update_fields=["signed_report", "amendment_reason", "ready_at", "ready_by", "ready_note"]
     )
     refresh_outcome(study)
-    audit.record(actor, audit.Action.SIGNED, study, f"Version {report.version}")
+    against = ", against the findings" if conclusion != result.decision else ""
+    audit.record(actor, audit.Action.SIGNED, study, f"Version {report.version}{against}")
     return report
+
+
+def draft_report(study: Study, physician: User, interpretation: str, conclusion: str) -> Report:
+    """The study's next report, neither signed nor saved."""
+    return Report(
+        study=study,
+        patient=study.patient,
+        identity=identity_of(study.patient),
+        circumstances=study.circumstances,
+        version=(study.reports.aggregate(last=Max("version"))["last"] or 0) + 1,
+        amendment_reason=study.amendment_reason,
+        interpretation=interpretation,
+        conclusion=conclusion,
+        signed_by=physician,
+        signer_name=physician.display_name,
+    )
 
 
 @transaction.atomic

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from apnea_web.reports import views
+from apnea_web.reports.views import downloads, signing
 
 app_name = "reports"
 urlpatterns = [
-    path("<uuid:study_id>/sign/", views.sign, name="sign"),
-    path("<uuid:study_id>/amend/", views.amend, name="amend"),
-    path("<uuid:study_id>/exports/<str:name>", views.export, name="export"),
-    path("<uuid:study_id>/reports/<int:version>.pdf", views.export, name="signed"),
+    path("<uuid:study_id>/sign/", signing.sign, name="sign"),
+    path("<uuid:study_id>/sign/preview/", signing.preview, name="preview"),
+    path("<uuid:study_id>/amend/", signing.amend, name="amend"),
+    path("<uuid:study_id>/exports/<str:name>", downloads.export, name="export"),
+    path("<uuid:study_id>/reports/<int:version>.pdf", downloads.export, name="signed"),
 ]

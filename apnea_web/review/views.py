@@ -17,6 +17,7 @@ from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.errors import Refused
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.exports import EXPORTS
+from apnea_web.reports.identity import own_reports
 from apnea_web.reports.presentation import study_context
 from apnea_web.review import plot_data, services
 from apnea_web.review.forms import AnalyseAgainForm, EditForm, WindowForm
@@ -45,7 +46,7 @@ def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
         "exports": EXPORTS,
         "windows": _WINDOWS,
         "edr_choices": EDR_METHODS.choices,
-        "reports": study.reports.defer("result").select_related("signed_by").reverse(),
+        "reports": own_reports(study).select_related("signed_by").reverse(),
         "night": {
             "startOfDayS": clock.start_of_day_s,
             "axisTitle": clock.axis_title,
@@ -171,6 +172,7 @@ def _state(request: SignedInRequest, study: Study) -> HttpResponse:
     parts = {
         "findings": "reports/findings.html",
         "corrections": "review/corrections.html",
+        "verdict": "reports/verdict.html",
         "outcome": "review/outcome.html",
     }
     return JsonResponse(

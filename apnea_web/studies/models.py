@@ -1,5 +1,6 @@
 import uuid
 from datetime import date
+from typing import Any
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -161,11 +162,18 @@ class Study(models.Model):
             reasons=tuple(Note(**reason) for reason in self.reasons),
             ahi=Ahi(self.ahi, self.ahi_low, self.ahi_high),
             research_model=self.research_model,
-            is_corrected=bool(self.corrections),
             signed_conclusion=self.conclusion if self.is_signed else "",
-            epworth=self.epworth,
-            on_treatment=self.on_treatment,
+            **self.circumstances,
         )
+
+    @property
+    def circumstances(self) -> dict[str, Any]:
+        """The fields of a verdict that neither a result nor a signature holds."""
+        return {
+            "is_corrected": bool(self.corrections),
+            "epworth": self.epworth,
+            "on_treatment": self.on_treatment,
+        }
 
     @property
     def night_date(self) -> date:

@@ -45,6 +45,13 @@ def require_result(study: Study) -> Result:
     return result
 
 
+def require_standing_result(study: Study) -> Result:
+    """For what leaves the application."""
+    if study.is_voided:
+        raise Refused("This study is voided, so it has no result to hand out.")
+    return require_result(study)
+
+
 def apply_review(study: Study, automatic: Result) -> Result:
     """What any of the study's analyses says under its edits, its clock and its patient."""
     result = shown(rescore(automatic, build_review(study)))

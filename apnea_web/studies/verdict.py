@@ -9,6 +9,7 @@ from typing import Any
 
 from analysis.notes import Note
 from analysis.scoring import CONDITIONS, SEVERITY_BOUNDS, Ahi, Result
+from apnea_web.dates import format_date
 
 HEADLINES = {
     "apnea": "Sleep apnea likely",
@@ -28,7 +29,6 @@ _OBSTACLES = {
     "fixed-rate": "Fixed heart rate",
     "too-little-signal": "Too little signal",
     "little-sleep": "Too little sleep",
-    "too-little-sleep": "Too little sleep",
     "no-sleep-window": "No night marked",
 }
 # Reasons for which apnea could have gone unseen, so that an estimate may be too low.
@@ -36,6 +36,8 @@ _BLIND_SPOTS = {
     "much-unscored": "Much is unscored",
     "blunted-response": "Blunted heart rate",
     "many-odd-beats": "Many odd beats",
+    "frequent-desaturations": "Frequent desaturations",
+    "hypoxaemia": "Long hypoxaemia",
 }
 _SHORT_REASONS = {
     **_OBSTACLES,
@@ -153,7 +155,9 @@ class Verdict:
         """The severities that the interval reaches. Empty for a normal decision."""
         if self.interval is None or self.decision == "normal":
             return ""
-        if any(reason.code in _BLIND_SPOTS for reason in self.reasons):
+        codes = {reason.code for reason in self.reasons}
+        # Where the oximeter alone shows apnea, the estimate has missed it.
+        if codes & _BLIND_SPOTS.keys() or codes == {"desaturations"}:
             return "may be higher"
         low, high = (_SEVERITIES[bisect_right(SEVERITY_BOUNDS, end)] for end in self.interval)
         return low if low == high else f"{low} to {high}"
@@ -166,6 +170,11 @@ class Verdict:
     @property
     def is_sleepy(self) -> bool:
         return (self.epworth or 0) >= SLEEPY_EPWORTH
+
+    @property
+    def automatic_text(self) -> str:
+        """The decision and its AHI in one line."""
+        return self.decision_headline + (f", AHI {self.ahi_text}" if self.ahi_text else "")
 
     @property
     def advice(self) -> str:
@@ -193,6 +202,19 @@ class Verdict:
             "call a healthy night apnea. Base no clinical decision on it."
         )
 
+    def to_dict(self) -> dict[str, Any]:
+        """Public, in the API and the exports: add keys, and never rename or remove one."""
+        return {
+            "conclusion": self.conclusion or None,
+            "concluded_by": "physician" if self.signed_conclusion else "software",
+            "automatic_decision": self.decision or None,
+            "corrected": self.is_corrected,
+            "research_only": bool(self.research_model),
+            "headline": self.headline,
+            "ahi_text": self.ahi_text or None,
+            "advice": self.advice or None,
+        }
+
 
 def shown(result: Result) -> Result:
     """Without an AHI and a severity where the method does not apply, whatever was stored."""
@@ -211,6 +233,12 @@ def shown_breathing_rates(result: Result) -> list[float | None]:
     ]
 
 
+def shown_sleep(result: Result) -> list[float | None]:
+    """Each minute's probability of sleep. None throughout where the heart does not tell it."""
+    is_told = result.sleep is not None and result.sleep.minutes is not None
+    return [minute.asleep if is_told else None for minute in result.minutes]
+
+
 def is_research(method: str) -> bool:
     """Whether a model of this method reproduces a paper."""
     return method != "default"
@@ -224,6 +252,18 @@ def whole(value: float) -> int:
 def is_possible_date(recorded_on: date, *, born: date | None, received_on: date) -> bool:
     """False for a device's wrong clock. A day's grace allows for time zones."""
     return (recorded_on - received_on).days <= 1 and (born is None or recorded_on >= born)
+
+
+def wrong_clock_warning(recorded_on: date | None, born: date | None, received_on: date) -> str:
+    """Empty where the recording's date may be right."""
+    if recorded_on is None or is_possible_date(recorded_on, born=born, received_on=received_on):
+        return ""
+    fault = "in the future" if recorded_on > received_on else "before the patient's birth"
+    age = f" The patient's age is taken on {format_date(received_on)}." if born else ""
+    return (
+        f"The recording is dated {format_date(recorded_on)}, {fault}, so the device's clock was "
+        f"wrong, and its times of day may be too.{age}"
+    )
 
 
 def age_at_recording(born: date, recorded_on: date | None, received_on: date) -> int:

@@ -1,7 +1,9 @@
 """The fixed cast of the web tests, and their studies."""
 
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pytest
 from django.core.files import File
 from django.test import Client
@@ -96,6 +98,39 @@ def study(analysed, night_edf):
     return done
 
 
+@pytest.fixture(scope="session")
+def short_list(tmp_path_factory):
+    """A file of simulated intervals, and what the real chain makes of it."""
+    from analysis import analyze, read_recording
+    from analysis.simulation import simulate_night
+
+    path = tmp_path_factory.mktemp("simulated") / "intervals.txt"
+    beats_s = simulate_night(hours=0.5, fs=1.0).beats_s
+    np.savetxt(path, np.diff(beats_s) * 1000, "%d", header="RR (ms)", comments="")
+    return path, analyze(read_recording(path))
+
+
+@pytest.fixture
+def scripted(short_list, analysed, monkeypatch):
+    """Makes a study whose minutes are given as to ``nights.night``, whatever the shipped model
+    would say. From then on, the command line finds those minutes too."""
+    from tests.analysis.scoring.nights import night
+
+    path, real = short_list
+
+    def create(*parts, method="default", start=(None, None), **options):
+        source = real.provenance["input"] | {"start_date": start[0], "start_time": start[1]}
+        model = real.provenance["model"] | {"method": method}
+        provenance = real.provenance | {"input": source, "model": model}
+        del provenance["calibration"]
+        result = replace(night(*parts, provenance=provenance, **options), traces=real.traces)
+        for module in ("analysis.pipeline", "apnea_web.studies.runner"):
+            monkeypatch.setattr(f"{module}.analyze", lambda *_, **__: result)
+        return analysed(path)
+
+    return create
+
+
 @pytest.fixture
 def edit(study, technician):
     """Corrects ``study`` as the technician."""
@@ -122,6 +157,7 @@ def sign(study, physician):
             revision=study.revision,
             interpretation=interpretation,
             conclusion=conclusion,
+            is_confirmed=True,
         )
         study.refresh_from_db()
         return report

@@ -14,8 +14,10 @@ from apnea_web.accounts.models import User
 from apnea_web.errors import NotFound
 from apnea_web.reports.documents import current_pdf, stored_pdf
 from apnea_web.reports.exports import fhir, labels, spreadsheet
+from apnea_web.reports.exports.result_json import result_json
+from apnea_web.reports.identity import own_reports
 from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_result
+from apnea_web.studies.outcome import require_standing_result
 
 _CSV = "text/csv; charset=utf-8"
 _BINARY = "application/octet-stream"
@@ -30,27 +32,23 @@ class Export:
 
 
 def _of_result(build: Callable[[Result, bool], bytes]) -> Callable[[Study], bytes]:
-    return lambda study: build(require_result(study), study.is_simulated)
+    return lambda study: build(require_standing_result(study), study.is_simulated)
 
 
-def _json(value: Any) -> bytes:
-    return json.dumps(value, indent=1, allow_nan=False).encode()
+def _as_json(build: Callable[[Study], Any]) -> Callable[[Study], bytes]:
+    return lambda study: json.dumps(build(study), indent=1, allow_nan=False).encode()
 
 
 #: By the name that ends the download's address.
 EXPORTS = {
     "report.pdf": Export("Report (PDF)", _PDF, current_pdf),
+    "summary.csv": Export("Summary (CSV)", _CSV, spreadsheet.summary_csv),
     "minutes.csv": Export("Minutes (CSV)", _CSV, _of_result(spreadsheet.minutes_csv)),
-    "result.json": Export(
-        "Result (JSON)", "application/json", lambda s: _json(require_result(s).to_dict())
-    ),
+    "events.csv": Export("Events (CSV)", _CSV, _of_result(spreadsheet.events_csv)),
+    "result.json": Export("Result (JSON)", "application/json", _as_json(result_json)),
     "labels.apn": Export("Labels (WFDB .apn)", _BINARY, _of_result(labels.wfdb_annotations)),
     "labels.edf": Export("Labels (EDF+ annotations)", _BINARY, _of_result(labels.edf_annotations)),
-    "fhir.json": Export(
-        "FHIR R4 bundle",
-        "application/fhir+json",
-        lambda s: _json(fhir.bundle(s, require_result(s))),
-    ),
+    "fhir.json": Export("FHIR R4 bundle", "application/fhir+json", _as_json(fhir.bundle)),
 }
 
 
@@ -62,18 +60,17 @@ def export_study(*, study: Study, actor: User, name: str) -> HttpResponse:
 
 
 def export_signed_report(*, study: Study, actor: User, version: int) -> HttpResponse:
-    report = study.reports.defer("result").filter(version=version).first()
+    report = own_reports(study).filter(version=version).first()
     if report is None:
         raise NotFound
     return _download(stored_pdf(report), _PDF, f"report-{version}.pdf", actor, study)
 
 
 def _download(
-    content: bytes, content_type: str, name: str, actor: User, study: Study | None
+    content: bytes, content_type: str, name: str, actor: User, study: Study
 ) -> HttpResponse:
-    audit.record(actor, audit.Action.EXPORTED, study or Study, name)
-    if study:
-        # No patient's name: it would stay in the browser's list of downloads.
-        name = f"{'simulated' if study.is_simulated else 'study'}-{study.pk.hex[:8]}-{name}"
+    audit.record(actor, audit.Action.EXPORTED, study, name)
+    # No patient's name: it would stay in the browser's list of downloads.
+    name = f"{'simulated' if study.is_simulated else 'study'}-{study.pk.hex[:8]}-{name}"
     disposition = content_disposition_header(as_attachment=True, filename=name) or ""
     return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})

@@ -13,6 +13,11 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="report",
+            name="circumstances",
+            field=models.JSONField(default=dict),
+        ),
+        migrations.AddField(
+            model_name="report",
             name="identity",
             field=models.JSONField(default=dict),
         ),

@@ -1,12 +1,13 @@
 import re
 
+from django.apps.registry import Apps
 from django.db import migrations
 
 _MOVED = re.compile(r"Moved from patient (\S+) to")
 _FIELDS = ("family_name", "given_name", "record_number", "birth_date", "sex")
 
 
-def fill(apps, schema_editor):
+def fill(apps: Apps, schema_editor: object) -> None:
     """Release 0.1.0 kept the signed identity only in the PDF, so the present record stands in."""
     patients = apps.get_model("patients", "Patient").objects
     moves = apps.get_model("auditlog", "LogEntry").objects.filter(
@@ -22,7 +23,10 @@ def fill(apps, schema_editor):
             report.identity = {name: str(getattr(report.patient, name)) for name in _FIELDS}
         signer = report.signed_by
         report.signer_name = f"{signer.first_name} {signer.last_name}".strip() or signer.username
-        report.save(update_fields=["patient", "identity", "signer_name"])
+        edits = report.study.edits.filter(created_at__lte=report.signed_at)
+        is_corrected = edits.exclude(undone_at__lte=report.signed_at).exists()
+        report.circumstances = {"is_corrected": is_corrected}
+        report.save(update_fields=["patient", "identity", "signer_name", "circumstances"])
 
 
 class Migration(migrations.Migration):

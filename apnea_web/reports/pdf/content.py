@@ -1,28 +1,33 @@
 """What the report holds, as the data that ``report.typ`` sets."""
 
-import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from analysis.arrays import MINUTE_S
-from analysis.scoring import Minute, Result
+from analysis.scoring import Result
 from apnea_web.dates import format_moment
 from apnea_web.reports import wording
+from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.pdf import charts
+from apnea_web.reports.findings import describe_findings
+from apnea_web.reports.pdf.examples import examples
+from apnea_web.reports.pdf.night_chart import Laboratory, evidence_chart, night_chart
+from apnea_web.reports.pdf.panel import COLOURS
 from apnea_web.studies.excerpt import Excerpt
+from apnea_web.studies.verdict import NOT_RULED_OUT, Verdict
 
-# Control codes have no letter, and a direction override would turn what follows it around.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_VERDICT_TEXTS = (
+    "conclusion", "headline", "basis", "advice", "decision", "decision_title", "decision_headline",
+    "is_overruled", "applies", "ahi_text", "research_notice",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
 class Signature:
     physician: str
-    signed_at: str
-    conclusion: str
+    #: None in a preview.
+    signed_at: str | None
     interpretation: str
     version: int
     amendment_reason: str
@@ -30,97 +35,66 @@ class Signature:
 
 @dataclass(frozen=True, kw_only=True)
 class Details:
-    """What a report says besides the result."""
+    """What a report says besides the result and its verdict."""
 
     patient: str
     record_number: str = ""
     #: Birth date, age and sex, in words.
     demographics: str = ""
+    referral: str = ""
     clinic: str = ""
     paper: str = "a4"
     made_at: datetime
     is_simulated: bool = False
+    #: Empty ones are passed over.
     warnings: list[str] = field(default_factory=list)
     corrections: list[str] = field(default_factory=list)
-    #: Before the corrections, where there are any.
-    automatic: Result | None = None
+    are_lights_set: bool = False
+    #: Before the corrections, where they changed anything.
+    uncorrected: Verdict | None = None
+    laboratory: Laboratory | None = None
     signature: Signature | None = None
 
 
-class Pdf(NamedTuple):
-    content: bytes
-    #: Names the font, if one is missing.
-    font_complaint: str | None
-
-
-def build_pdf(
-    result: Result, details: Details, read_excerpt: Callable[[float, float], Excerpt]
-) -> Pdf:
-    from apnea_web.reports.pdf.typesetting import typeset
-
-    clock, provenance = NightClock.of(result), result.provenance
-    automatic = wording.summarise(details.automatic) if details.automatic else None
-    data = {
+def report_content(
+    result: Result,
+    verdict: Verdict,
+    details: Details,
+    read_excerpt: Callable[[float, float], Excerpt],
+) -> dict[str, Any]:
+    provenance, laboratory = result.provenance, details.laboratory
+    findings = describe_findings(result, verdict, are_lights_set=details.are_lights_set)
+    return {
         "paper": details.paper,
+        "colours": COLOURS,
         "clinic": details.clinic,
         "patient": details.patient,
         "record_number": details.record_number,
         "demographics": details.demographics,
+        "referral": details.referral,
         "made_at": format_moment(details.made_at),
         "simulated": wording.SIMULATED if details.is_simulated else None,
-        "period": clock.period(result.duration_s),
+        "period": NightClock.of(result).period,
         "source": wording.describe_source(result),
-        "summary": asdict(wording.summarise(result)),
-        "automatic": f"{automatic.headline}, AHI {automatic.ahi}" if automatic else None,
-        "warnings": details.warnings,
-        "notes": [note.text for note in result.notes],
-        "corrections": details.corrections,
+        "warnings": [warning for warning in details.warnings if warning],
+        "verdict": {name: getattr(verdict, name) for name in _VERDICT_TEXTS},
+        "reasons": [reason.text for reason in verdict.reasons],
+        "uncorrected": details.uncorrected.automatic_text if details.uncorrected else None,
+        "findings": asdict(findings),
+        "laboratory_ahi": None
+        if laboratory is None or laboratory.ahi is None
+        else f"{laboratory.ahi:.1f}",
         "signature": asdict(details.signature) if details.signature else None,
-        "timeline": charts.timeline(result, clock),
-        "examples": _examples(result, clock, read_excerpt),
+        "night": night_chart(result, laboratory),
+        "evidence": evidence_chart(result) if verdict.applies else None,
+        "examples": examples(result, read_excerpt) if verdict.applies else [],
+        "corrections": details.corrections,
+        "notes": [note.text for note in result.notes],
         "method": wording.describe_method(result),
-        "model_summary": " ".join(provenance["model"]["summary"]),
+        "accuracy": asdict(model_accuracy(result)),
         "limits": wording.LIMITS,
-        "statements": f"{wording.NOT_A_DEVICE} {wording.NOT_RULED_OUT}",
+        "statements": f"{wording.NOT_A_DEVICE} {NOT_RULED_OUT}",
         "provenance": f"Apnea Web {provenance['version']} · model {provenance['model']['name']} "
         f"{(provenance['model']['sha256'] or '')[:12]} · recording "
         f"{(provenance['input']['sha256'] or '')[:16]}",
-        "font_notice": None,
     }
-    return Pdf(*typeset(_printable(data)))
-
-
-def _examples(
-    result: Result, clock: NightClock, read_excerpt: Callable[[float, float], Excerpt]
-) -> list[dict[str, Any]]:
-    chosen = {label: _typical(result, label) for label in ("apnea", "normal")}
-    excerpts = {k: read_excerpt(m.start_s, m.start_s + MINUTE_S) for k, m in chosen.items() if m}
-    scales = charts.shared_scales(list(excerpts.values()))
-    return [
-        {
-            "label": label,
-            "title": f"{label.capitalize()} minute"
-            + (f" at {clock.at(minute.start_s)}" if minute else ""),
-            "detail": f"probability of apnea {minute.probability:.0%}"
-            if minute
-            else "none in this night",
-            "chart": charts.example(minute, excerpts[label], scales) if minute else None,
-        }
-        for label, minute in chosen.items()
-    ]
-
-
-def _typical(result: Result, label: str) -> Minute | None:
-    """A clean minute of which the model is surer than of three quarters, but not its extreme."""
-    own = [minute for minute in result.minutes if minute.label == label]
-    clean = [m for m in own if (m.signal_quality or 0) >= 0.95 and not m.edited] or own
-    clean.sort(key=lambda minute: minute.probability or 0, reverse=label == "apnea")
-    return clean[len(clean) // 4] if clean else None
-
-
-def _printable(value: Any) -> Any:
-    if isinstance(value, str):
-        return _UNPRINTABLE.sub(" ", value.replace("\r\n", "\n"))
-    if isinstance(value, dict):
-        return {key: _printable(item) for key, item in value.items()}
-    return [_printable(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,16 +1,66 @@
 """Running Typst, and finding the letters that no installed font can print."""
 
 import json
+import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import typst
 
-_TEMPLATE = Path(__file__).with_name("report.typ")
+_REPORT = Path(__file__).with_name("report.typ")
+# PDF/A is the form for archives, and makes a missing letter an error instead of a box.
+_PDF = {"pdf_standards": ["a-2b"]}
+# Control codes have no letter, and a direction override would turn what follows it around.
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _PROBE = b'#set document(title: "probe")\n#sys.inputs.text'
 _CJK_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
+
+
+class Document:
+    """A template, which reads ``data`` as JSON from ``sys.inputs.report``."""
+
+    def __init__(self, data: dict[str, Any], template: Path = _REPORT) -> None:
+        self._data, self._template = _without_controls(data), template.read_bytes()
+        #: Names the font, if one was missing. The document then says so too, as ``font_notice``.
+        self.font_complaint: str | None = None
+
+    def pdf(self) -> bytes:
+        return self._typeset(_PDF)
+
+    def page_images(self) -> list[bytes]:
+        """A PNG of each page."""
+        pages = self._typeset({"format": "png", "ppi": 150})
+        return pages if isinstance(pages, list) else [pages]
+
+    def _typeset(self, output: dict[str, Any]) -> Any:
+        text = self._json()
+        # Typst's own fonts cover most names, and spare the search of the system's.
+        if _can_print(_letters(text), with_system_fonts=False):
+            return _compile(self._template, {"report": text}, False, output)
+        missing = [each for each in _letters(text) if not _can_print(each, with_system_fonts=True)]
+        self.font_complaint = _complaint(missing) if missing else None
+        text = self._json().translate({ord(each): f"[U+{ord(each):04X}]" for each in missing})
+        return _compile(self._template, {"report": text}, True, output)
+
+    def _json(self) -> str:
+        return json.dumps(self._data | {"font_notice": self.font_complaint}, ensure_ascii=False)
+
+
+def _without_controls(value: Any) -> Any:
+    if isinstance(value, str):
+        return _CONTROLS.sub(" ", value.replace("\r\n", "\n"))
+    if isinstance(value, dict):
+        return {key: _without_controls(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_controls(item) for item in value]
+    return value
+
+
+def _letters(text: str) -> str:
+    """Each that is not ASCII, once."""
+    return "".join(sorted(letter for letter in set(text) if not letter.isascii()))
 
 
 @cache
@@ -18,34 +68,19 @@ def _fonts(with_system_fonts: bool) -> typst.Fonts:
     return typst.Fonts(include_system_fonts=with_system_fonts)
 
 
-def _compile(source: bytes, inputs: dict[str, str], with_system_fonts: bool) -> bytes:
-    # PDF/A is the form for archives, and makes a missing letter an error instead of a box.
-    return typst.compile(
-        source, font_paths=_fonts(with_system_fonts), sys_inputs=inputs, pdf_standards=["a-2b"]
-    )
+def _compile(
+    source: bytes, inputs: dict[str, str], with_system_fonts: bool, output: dict[str, Any]
+) -> Any:
+    return typst.compile(source, font_paths=_fonts(with_system_fonts), sys_inputs=inputs, **output)
 
 
-@cache
-def _is_printable(letter: str) -> bool:
+@lru_cache(maxsize=4096)
+def _can_print(letters: str, *, with_system_fonts: bool) -> bool:
     try:
-        _compile(_PROBE, {"text": letter}, with_system_fonts=True)
+        _compile(_PROBE, {"text": letters}, with_system_fonts, _PDF)
     except typst.TypstError:
         return False
     return True
-
-
-def typeset(data: dict[str, Any]) -> tuple[bytes, str | None]:
-    """The PDF, and what to tell the user if a font is missing. The PDF then says so too."""
-    text, template = json.dumps(data, ensure_ascii=False), _TEMPLATE.read_bytes()
-    try:
-        # Typst's own fonts cover most names, and spare the search of the system's.
-        return _compile(template, {"report": text}, with_system_fonts=False), None
-    except typst.TypstError:
-        missing = sorted(c for c in set(text) if not c.isascii() and not _is_printable(c))
-    complaint = _complaint(missing) if missing else None
-    text = json.dumps(data | {"font_notice": complaint}, ensure_ascii=False)
-    text = text.translate({ord(letter): f"[U+{ord(letter):04X}]" for letter in missing})
-    return _compile(template, {"report": text}, with_system_fonts=True), complaint
 
 
 def _complaint(missing: list[str]) -> str:

@@ -1,9 +1,10 @@
+from django.apps.registry import Apps
 from django.db import migrations
 
 from apnea_web.studies.outcome import refresh_outcome
 
 
-def fill(apps, schema_editor):
+def fill(apps: Apps, schema_editor: object) -> None:
     """With the running code, so that a list says what the study's page will say."""
     studies = apps.get_model("studies", "Study").objects
     for study_id in list(studies.exclude(current_analysis=None).values_list("pk", flat=True)):

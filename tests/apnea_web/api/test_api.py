@@ -76,10 +76,10 @@ def test_lists_edits_and_exports(api, study):
         return [row["id"] for row in api.get(f"/api/v1/studies?finding={finding}").json()["items"]]
 
     path = f"/studies/{study.pk}"
-    edit = post(api, f"{path}/edits", {"kind": "lights-off", "first_minute": 100}).json()
+    edit = post(api, f"{path}/edits", {"kind": "lights-off", "first_minute": 250}).json()
     assert edit["author"] == "technician"
     assert (listed("inconclusive"), listed("apnea")) == ([str(study.pk)], [])
-    assert api.get(f"/api/v1{path}/exports/result.json").json()["scored_minutes"] == 170
+    assert api.get(f"/api/v1{path}/exports/result.json").json()["scored_minutes"] == 20
     assert post(api, f"{path}/edits/{edit['id']}/undo", {}).status_code == 204
     assert listed("apnea") == [str(study.pk)]
     assert post(api, "/patients/search", {"text": "testpat"}).json()["count"] == 1

@@ -1,7 +1,10 @@
 import json
+from datetime import date, datetime
 
 import pytest
+from edfio import Patient
 
+from analysis.simulation import simulate_night, write_edf
 from apnea_web.cli.main import main
 from tests.pdfs import pdf_pages
 
@@ -38,3 +41,15 @@ def test_unusable_input_has_status_2_and_names_the_cause(tmp_path, capsys, conte
 def test_the_recording_is_never_written_over(night_edf, capsys):
     assert main(["analyze", str(night_edf), "--pdf", str(night_edf)]) == 2
     assert "the recording itself" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("age", "is_child"), [(17, True), (18, False)])
+def test_a_wrong_clock_does_not_age_a_child(tmp_path, capsys, age, is_child):
+    born = Patient(birthdate=date(date.today().year - age, 1, 1))
+    night, path = simulate_night(hours=0.2, fs=100.0), tmp_path / "night.edf"
+    write_edf(night, path, start=datetime(2070, 1, 1, 22), patient=born)
+    assert main(["analyze", str(path), "--pdf", str(tmp_path / "report.pdf")]) == 0
+    printed, front = capsys.readouterr(), pdf_pages((tmp_path / "report.pdf").read_bytes())[0]
+    assert ("under 18" in printed.out) == ("under 18" in front) == is_child
+    assert "the device's clock was wrong" in printed.err
+    assert "the device's clock was wrong" in front

@@ -1,4 +1,3 @@
-import base64
 import csv
 import io
 from datetime import datetime
@@ -7,7 +6,6 @@ import pyedflib
 import pytest
 import wfdb
 from django.http import HttpResponse
-from fhir.resources.R4B.bundle import Bundle
 
 from apnea_web.studies.outcome import reviewed_result
 
@@ -59,23 +57,6 @@ def test_no_cell_of_the_worklist_is_a_formula(study, client):
     assert rows(response)[1][:2] == ["'-1+1", "'=1+1"]
     for delimiter in ",;":
         assert not any(cell.startswith(tuple("=+-@")) for cell in rows(response, delimiter)[1])
-
-
-def test_the_fhir_bundle_is_valid_and_holds_the_signed_pdf(study, sign, export):
-    preliminary = Bundle.model_validate(export("fhir.json").json())
-    assert preliminary.entry[0].resource.status == "preliminary"
-    sign()
-    response = export("fhir.json")
-    entries = Bundle.model_validate(response.json()).entry
-    report, observation, patient = (entry.resource for entry in entries)
-    assert report.status == "final"
-    assert report.result[0].reference == entries[1].fullUrl
-    assert report.subject.reference == entries[2].fullUrl
-    assert float(observation.valueQuantity.value) == study.ahi
-    assert patient.identifier[0].value == "T-001"
-    assert observation.code.coding[0].system == "urn:apnea-web:codes"
-    attached = response.json()["entry"][0]["resource"]["presentedForm"][0]["data"]
-    assert base64.b64decode(attached) == export("report.pdf").content
 
 
 def test_a_download_is_not_named_after_the_patient(study, export):

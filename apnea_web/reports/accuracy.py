@@ -1,0 +1,42 @@
+"""How the model of a result did in its tests, as a small table."""
+
+from dataclasses import dataclass
+
+from analysis.datasets.public import TITLES
+from analysis.scoring import Result
+
+#: By the keys of a model card's scores.
+_COLUMNS = {
+    "accuracy": ("Minutes right", "{:.0%}"),
+    "sensitivity": ("Apnea minutes found", "{:.0%}"),
+    "specificity": ("Normal minutes right", "{:.0%}"),
+    "ahi_error": ("Mean AHI error", "{:.0f}"),
+}
+# A card says each row of the table in a sentence too.
+_ROW_SENTENCE_START = "In unseen "
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    heads: list[str]
+    #: One for each database. None for an untested model.
+    rows: list[list[str]]
+    #: The rest of the model's card: what it was trained on, and how it decided nights.
+    remarks: str
+
+
+def model_accuracy(result: Result) -> Accuracy:
+    model = result.provenance["model"]
+    # Unless the card knew who is who, a person's other night may have been in the training.
+    unseen = model.get("unseen") or "nights"
+    rows = [
+        [TITLES.get(database, database)]
+        + [
+            "–" if scores.get(name) is None else pattern.format(scores[name])
+            for name, (_, pattern) in _COLUMNS.items()
+        ]
+        for database, scores in model["scores"].items()
+    ]
+    remarks = [line for line in model["summary"] if not line.startswith(_ROW_SENTENCE_START)]
+    heads = [f"In unseen {unseen} of", *(title for title, _ in _COLUMNS.values())]
+    return Accuracy(heads, rows, " ".join(remarks))
