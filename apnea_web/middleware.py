@@ -1,6 +1,8 @@
 """What every response needs, whichever view made it."""
 
+import logging
 import sys
+from http import HTTPStatus
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -10,9 +12,16 @@ from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
 from apnea_web.errors import NotFound
-from apnea_web.storage import FULL_DISK_MESSAGE, is_full_disk
+from apnea_web.storage import (
+    FULL_DISK_MESSAGE,
+    MISSING_FILE_MESSAGE,
+    OUTAGE_MESSAGE,
+    MissingFile,
+    is_full_disk,
+    is_outage,
+)
 
-INSUFFICIENT_STORAGE = 507
+logger = logging.getLogger(__name__)
 
 
 class PrivateResponseMiddleware(MiddlewareMixin):
@@ -30,17 +39,33 @@ class KnownErrorMiddleware(MiddlewareMixin):
         # A row can be erased between a view's look and its service's lock.
         if isinstance(error, NotFound | ObjectDoesNotExist):
             return defaults.page_not_found(request, error)
-        return _full_disk(request) if is_full_disk(error) else None
+        return explain_failure(request, error)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """Also gets what fails outside a view, such as reading the session from a full disk."""
     error = sys.exception()
-    return _full_disk(request) if error and is_full_disk(error) else defaults.server_error(request)
+    return (error and explain_failure(request, error)) or defaults.server_error(request)
 
 
-def _full_disk(request: HttpRequest) -> HttpResponse:
-    if "text/html" in request.headers.get("Accept", ""):
-        page = render_to_string("507.html", {"message": FULL_DISK_MESSAGE})
-        return HttpResponse(page, status=INSUFFICIENT_STORAGE)
-    return JsonResponse({"detail": FULL_DISK_MESSAGE}, status=INSUFFICIENT_STORAGE)
+def explain_failure(request: HttpRequest, error: BaseException) -> HttpResponse | None:
+    """A page or JSON, if the disk, the storage or the database is the cause."""
+    if is_full_disk(error):
+        status, title, message = (
+            HTTPStatus.INSUFFICIENT_STORAGE,
+            "Nothing was saved",
+            FULL_DISK_MESSAGE,
+        )
+    elif isinstance(error, MissingFile):
+        status, title, message = HTTPStatus.GONE, "A file is missing", MISSING_FILE_MESSAGE
+    elif is_outage(error):
+        status, title, message = HTTPStatus.SERVICE_UNAVAILABLE, "No answer", OUTAGE_MESSAGE
+    else:
+        return None
+    logger.error("A request failed: %s.", title.lower(), exc_info=error)
+    is_page = "text/html" in request.headers.get("Accept", "")
+    if is_page and not request.path.startswith("/api/"):
+        # Without the request, whose user would be looked up in the database.
+        page = render_to_string("failure.html", {"title": title, "message": message})
+        return HttpResponse(page, status=status)
+    return JsonResponse({"detail": message}, status=status)

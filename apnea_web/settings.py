@@ -1,5 +1,6 @@
 """Settings come from ``APNEA_*`` environment variables; docs/administration.md lists them."""
 
+from dataclasses import fields
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,17 +13,8 @@ from tzlocal import get_localzone_name
 
 from analysis.folders import data_folder
 from analysis.recording.limits import Limits
+from apnea_web import environment as env
 from apnea_web.data_folder import make_private_folder, read_or_create_secret
-
-env = environ.Env()
-
-
-def _positive(variable: str, default: int) -> int:
-    text = env.str(variable, "").strip() or str(default)
-    if not text.isdecimal() or int(text) == 0:
-        raise ImproperlyConfigured(f"{variable} must be a whole number above 0, not {text!r}.")
-    return int(text)
-
 
 DATA_DIR = make_private_folder(data_folder())
 # Not the system's temporary folder: that is often small, or in memory, and is shared.
@@ -33,14 +25,14 @@ _package = Path(__file__).resolve().parent
 ASSET_DIR = _package if (_package / "templates").is_dir() else _package.parent
 
 DEBUG = False
-SECRET_KEY = env.str("APNEA_SECRET_KEY", "") or read_or_create_secret(DATA_DIR / "secret-key")
+SECRET_KEY = env.text("APNEA_SECRET_KEY") or read_or_create_secret(DATA_DIR / "secret-key")
 if len(SECRET_KEY) < 32:
     raise ImproperlyConfigured("APNEA_SECRET_KEY is too short. Make one with: openssl rand -hex 32")
 try:
     Limits.from_environment()
 except ValueError as error:
     raise ImproperlyConfigured(str(error)) from error
-_public_hosts = env.list("APNEA_ALLOWED_HOSTS", default=[])
+_public_hosts = env.hosts("APNEA_ALLOWED_HOSTS")
 ALLOWED_HOSTS = [*_public_hosts, "localhost", "127.0.0.1", "[::1]"]
 
 INSTALLED_APPS = [
@@ -102,13 +94,17 @@ FORM_RENDERER = "apnea_web.forms.FormRenderer"
 
 LANGUAGE_CODE = "en"
 USE_I18N = False
-TIME_ZONE = env.str("APNEA_TIME_ZONE", "") or get_localzone_name() or "UTC"
+TIME_ZONE = env.time_zone("APNEA_TIME_ZONE") or get_localzone_name() or "UTC"
+
+# The longest wait for an answer from the database or S3.
+SERVICE_TIMEOUT_S = env.positive("APNEA_TIMEOUT_SECONDS", 20)
 
 # Database
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-if _database_url := env.str("APNEA_DATABASE_URL", ""):
-    DATABASES = {"default": env.db_url_config(_database_url)}
+_schemes = ("postgres", "postgresql", "psql", "pgsql", "sqlite")
+if _database_url := env.url("APNEA_DATABASE_URL", _schemes, "postgres://user:password@host/name"):
+    DATABASES = {"default": environ.Env.db_url_config(_database_url)}
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "apnea.sqlite3"}
@@ -118,25 +114,37 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # secure_delete overwrites the rows of an erased patient.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
-        "timeout": 20,
+        "timeout": SERVICE_TIMEOUT_S,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON;",
     }
 else:
-    DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    DATABASES["default"] |= {
+        "ENGINE": "apnea_web.postgresql",
+        "CONN_MAX_AGE": 60,
+        "CONN_HEALTH_CHECKS": True,
+        "OPTIONS": {"connect_timeout": 5, **DATABASES["default"].get("OPTIONS", {})},
+    }
 
 # Files
 
 _storage: dict[str, Any]
-if _bucket := env.str("APNEA_S3_BUCKET", ""):
+_s3 = {
+    name: env.text(f"APNEA_S3_{name}") for name in ("BUCKET", "ACCESS_KEY", "SECRET_KEY", "REGION")
+}
+_s3["ENDPOINT_URL"] = env.url("APNEA_S3_ENDPOINT_URL", ("https", "http"), "https://s3.example")
+if any(_s3.values()):
+    # With no bucket, files would go to a folder; with no keys, boto3 would ask a metadata service.
+    for _name in ("BUCKET", "ACCESS_KEY", "SECRET_KEY"):
+        if not _s3[_name]:
+            raise ImproperlyConfigured(f"Set APNEA_S3_{_name} too, or no APNEA_S3_ variable.")
     _storage = {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "apnea_web.s3.BucketStorage",
         "OPTIONS": {
-            "bucket_name": _bucket,
-            "endpoint_url": env.str("APNEA_S3_ENDPOINT_URL", "") or None,
-            "region_name": env.str("APNEA_S3_REGION", "") or None,
-            # Required, so that boto3 never asks a metadata service for credentials.
-            "access_key": env.str("APNEA_S3_ACCESS_KEY"),
-            "secret_key": env.str("APNEA_S3_SECRET_KEY"),
+            "bucket_name": _s3["BUCKET"],
+            "endpoint_url": _s3["ENDPOINT_URL"] or None,
+            "region_name": _s3["REGION"] or None,
+            "access_key": _s3["ACCESS_KEY"],
+            "secret_key": _s3["SECRET_KEY"],
             "max_memory_size": 16 * 2**20,
         },
     }
@@ -164,10 +172,11 @@ WHITENOISE_MAX_AGE = 0
 # Jobs
 
 # `apnea-web serve` sets this for its processes. Without a broker, jobs wait in the database.
-BROKER_URL = env.str("APNEA_BROKER_URL", "") or "memory://"
-JOB_LEASE_S = _positive("APNEA_JOB_LEASE_SECONDS", 45)
-JOB_TIME_LIMIT_S = _positive("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
-JOB_ATTEMPTS = _positive("APNEA_JOB_ATTEMPTS", 4)
+_brokers = ("redis", "rediss", "redis+socket", "sentinel", "amqp", "amqps", "memory")
+BROKER_URL = env.url("APNEA_BROKER_URL", _brokers, "redis://:password@host:6379/0") or "memory://"
+JOB_LEASE_S = env.positive("APNEA_JOB_LEASE_SECONDS", 45)
+JOB_TIME_LIMIT_S = env.positive("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
+JOB_ATTEMPTS = env.positive("APNEA_JOB_ATTEMPTS", 4)
 
 # Sign-in
 
@@ -175,6 +184,7 @@ AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
+    "apnea_web.accounts.second_factor.CodeBackend",
 ]
 _validators = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
@@ -186,16 +196,19 @@ AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
 LOGIN_URL = "accounts:sign-in"
 LOGIN_REDIRECT_URL = "worklist:home"
 LOGOUT_REDIRECT_URL = LOGIN_URL
-IDLE_TIMEOUT_S = 60 * _positive("APNEA_IDLE_MINUTES", 30)
+IDLE_TIMEOUT_S = 60 * env.positive("APNEA_IDLE_MINUTES", 30)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 # The default keeps messages, which can name a patient, in a cookie.
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
-AXES_FAILURE_LIMIT = _positive("APNEA_SIGN_IN_ATTEMPTS", 5)
-AXES_COOLOFF_TIME = timedelta(minutes=_positive("APNEA_LOCKOUT_MINUTES", 15))
+AXES_FAILURE_LIMIT = env.positive("APNEA_SIGN_IN_ATTEMPTS", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=env.positive("APNEA_LOCKOUT_MINUTES", 15))
 # By account: a clinic, or a proxy, puts all of its users behind one address.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+# A failed attempt is stored, and what was typed into any of these may be a password.
+AXES_USERNAME_CALLABLE = "apnea_web.accounts.lockout.counted_name"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "current", "repeated", "code"]
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
@@ -216,7 +229,7 @@ CONTENT_SECURITY_POLICY = {
         "frame-ancestors": [NONE],
     }
 }
-if env.bool("APNEA_HTTPS", False):
+if env.flag("APNEA_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
@@ -225,7 +238,11 @@ if env.bool("APNEA_HTTPS", False):
     SECURE_HSTS_PRELOAD = True
     SESSION_COOKIE_SECURE = True
     CSRF_COOKIE_SECURE = True
-    CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in _public_hosts]
+    CSRF_TRUSTED_ORIGINS = [f"https://{'*' * host.startswith('.')}{host}" for host in _public_hosts]
+
+_read_elsewhere = ["DATA_DIR", "MODELS_DIR", "BIND", "WORKERS"]
+_read_elsewhere += [f"MAX_{limit.name.upper()}" for limit in fields(Limits)]
+SETTING_WARNINGS = env.misspelt(_read_elsewhere)
 
 LOGGING = {
     "version": 1,

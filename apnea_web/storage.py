@@ -11,15 +11,33 @@ from pathlib import Path
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
-from django.db import OperationalError
+from django.db import InterfaceError, OperationalError
 
 FULL_DISK_MESSAGE = (
     "The server's disk is full. Ask your administrator to free some space, then try again."
 )
+MISSING_FILE_MESSAGE = (
+    "A stored file of this study is missing from the server. Ask your administrator to run "
+    "apnea-web check, and to bring the file back from a backup."
+)
+OUTAGE_MESSAGE = (
+    "The server's database or storage is not answering. Try again in a minute, and tell your "
+    "administrator if it lasts."
+)
+
+
+class MissingFile(FileNotFoundError):
+    """The storage lacks a file that was asked for."""
 
 
 class DurableStorage(FileSystemStorage):
     """A saved file is on the disk before a row can point to it; a failed one leaves nothing."""
+
+    def _open(self, name: str, mode: str = "rb") -> File:
+        try:
+            return super()._open(name, mode)  # type: ignore[misc]
+        except (FileNotFoundError, NotADirectoryError) as error:
+            raise MissingFile from error
 
     def _save(self, name: str, content: File) -> str:
         try:
@@ -50,6 +68,13 @@ def is_full_disk(error: BaseException) -> bool:
     if "disk I/O error" in str(error):
         return shutil.disk_usage(settings.DATA_DIR).free < 2**20
     return any(words in str(error) for words in ("disk is full", "No space left"))
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database or S3 failed, so that the same work may succeed later."""
+    is_from_s3 = type(error).__module__.split(".")[0] in ("boto3", "botocore", "s3transfer")
+    is_from_database = isinstance(error, OperationalError | InterfaceError)
+    return (is_from_s3 or is_from_database) and not is_full_disk(error)
 
 
 def checksum(content: File) -> str:

@@ -54,3 +54,9 @@ def requires(right: Right) -> Callable[[View], View]:
         return guarded
 
     return guard
+
+
+def before_second_factor(view: View) -> View:
+    """Marks a view as open to a user who has yet to set up a required second factor."""
+    view.is_before_second_factor = True  # type: ignore[attr-defined]
+    return view

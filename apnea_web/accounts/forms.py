@@ -51,12 +51,27 @@ class NewPasswordForm(forms.Form):
             self.add_error("password", error)
 
 
-class OwnPasswordForm(NewPasswordForm):
+class CurrentPasswordForm(forms.Form):
     current = forms.CharField(
         label="Current password",
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "current-password"}),
     )
+
+
+class OwnPasswordForm(NewPasswordForm, CurrentPasswordForm):
+    field_order = ["current"]
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        help_text="The six digits from your authenticator app, or a recovery code.",
+        max_length=40,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "autocapitalize": "none"}),
+    )
+
+
+class SecondFactorForm(CodeForm, CurrentPasswordForm):
     field_order = ["current"]
 
 
@@ -94,7 +109,8 @@ class UserForm(_PersonForm):
     is_active = forms.BooleanField(
         label="Active",
         required=False,
-        help_text="A deactivated user cannot sign in or use a token. Their past work is kept.",
+        help_text="Deactivating ends their sessions and revokes their tokens for good. Their "
+        "past work is kept.",
     )
 
 
@@ -142,6 +158,17 @@ class ClinicForm(forms.ModelForm):
 
     class Meta:
         model = Clinic
-        fields = ["name", "paper", "time_zone", "identifier_system", "phrases"]
-        labels = {"name": "Clinic name"}
-        help_texts = {"name": "Printed on each report. Signed reports stay as they are."}
+        fields = [
+            "name",
+            "paper",
+            "time_zone",
+            "identifier_system",
+            "phrases",
+            "requires_second_factor",
+        ]
+        labels = {"name": "Clinic name", "requires_second_factor": "Require a second factor"}
+        help_texts = {
+            "name": "Printed on each report. Signed reports stay as they are.",
+            "requires_second_factor": "Everyone, you too, must set up an authenticator app before "
+            "they see another page. API tokens are not affected.",
+        }

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 from django.contrib import messages
 from django.contrib.auth import logout
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
@@ -18,13 +18,14 @@ from apnea_web.accounts.models import Clinic, User
 def in_clinic_time(
     get_response: Callable[[HttpRequest], HttpResponse],
 ) -> Callable[[HttpRequest], HttpResponse]:
-    """Dates and times are shown, and read, in the clinic's time zone."""
+    """Sets ``request.clinic``. Dates and times are shown, and read, in its time zone."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         # That page must answer without a database.
         if request.path == reverse("healthz"):
             return get_response(request)
-        with timezone.override(Clinic.current().zone):
+        request.clinic = clinic = Clinic.current()  # type: ignore[attr-defined]
+        with timezone.override(clinic.zone):
             return get_response(request)
 
     return middleware
@@ -41,11 +42,23 @@ class SignInMiddleware(MiddlewareMixin):
             messages.info(request, "You were signed out because the session was idle.")
         if not getattr(view, "login_required", True):
             return None
-        if not request.user.is_authenticated:
+        if not isinstance(request.user, User):
             return _ask_to_sign_in(request)
         if idle.is_activity(request, view):
             idle.note_activity(request)
+        is_exempt = getattr(view, "is_before_second_factor", False)
+        is_required = request.clinic.requires_second_factor  # type: ignore[attr-defined]
+        if is_required and not is_exempt and not request.user.has_second_factor:
+            return _ask_for_second_factor(request)
         return None
+
+
+def _ask_for_second_factor(request: HttpRequest) -> HttpResponse:
+    address = reverse("accounts:second-factor")
+    if not idle.is_from_script(request):
+        return HttpResponseRedirect(address)
+    detail = "The clinic now requires a second factor. Reload the page to set it up."
+    return JsonResponse({"detail": detail}, status=403, headers={"HX-Redirect": address})
 
 
 def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:

@@ -22,8 +22,18 @@ class UserManager(DjangoUserManager["User"]):
 
 class User(AbstractUser):
     role = models.CharField(max_length=20, choices=Role, default=Role.TECHNICIAN)
+    #: Raising it ends all of the user's sessions.
+    session_epoch = models.PositiveIntegerField(default=0, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
+
+    def get_session_auth_hash(self) -> str:
+        digest = super().get_session_auth_hash()
+        return f"{digest}-{self.session_epoch}" if self.session_epoch else digest
+
+    @property
+    def has_second_factor(self) -> bool:
+        return hasattr(self, "second_factor")
 
     @property
     def display_name(self) -> str:
@@ -45,6 +55,9 @@ class Clinic(models.Model):
     phrases = models.TextField(blank=True)
     #: A name such as Europe/Dublin; see ``zone``.
     time_zone = models.CharField(max_length=64, blank=True)
+    requires_second_factor = models.BooleanField(default=False)
+    #: From ``analysis.scoring.refit_calibration``, for new analyses. None is the shipped one.
+    calibration = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return "Clinic settings"
@@ -76,3 +89,17 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return f"Token {self.pk}"
+
+
+class SecondFactor(models.Model):
+    """A user's authenticator app."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="second_factor")
+    secret = models.CharField(max_length=64)
+    #: The time step of the last code that was taken, so that none is taken twice.
+    last_step = models.BigIntegerField()
+    #: The SHA-256 of each unused recovery code.
+    recovery_digests = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"Second factor {self.pk}"

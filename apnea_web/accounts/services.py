@@ -4,7 +4,7 @@ from axes.models import AccessAttempt
 from axes.utils import reset as reset_attempts
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import F, Sum
 from django.utils import timezone
 
 from apnea_web.accounts import audit
@@ -36,13 +36,23 @@ def update_user(
     *, actor: User, user_id: int, first_name: str, last_name: str, role: str, is_active: bool
 ) -> None:
     lock_accounts()
+    user = User.objects.get(pk=user_id)
+    # On the way back in too, for whoever was deactivated by other means or an earlier release.
+    if user.is_active != is_active:
+        end_sessions(user)
+        user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
     User.objects.filter(pk=user_id).update(
         first_name=first_name, last_name=last_name, role=role, is_active=is_active
     )
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
         raise Refused("This is the last administrator. Make another user an administrator first.")
     state = "active" if is_active else "deactivated"
-    audit.record(actor, audit.Action.CHANGED, User(pk=user_id), f"Role: {role}, {state}")
+    audit.record(actor, audit.Action.CHANGED, user, f"Role: {role}, {state}")
+
+
+def end_sessions(user: User) -> None:
+    User.objects.filter(pk=user.pk).update(session_epoch=F("session_epoch") + 1)
+    user.refresh_from_db(fields=["session_epoch"])
 
 
 @transaction.atomic
@@ -73,6 +83,7 @@ def unlock(*, actor: User, user: User) -> None:
 @transaction.atomic
 def update_clinic(*, actor: User, **values: object) -> None:
     """``values`` are cleaned fields of ``ClinicForm``."""
+    lock_accounts()
     clinic = Clinic.current()
     for name, value in values.items():
         setattr(clinic, name, value)

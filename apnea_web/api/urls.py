@@ -16,9 +16,8 @@ from apnea_web.accounts.models import User
 from apnea_web.accounts.tokens import user_for_token
 from apnea_web.api import patients, studies
 from apnea_web.errors import NotFound, Refused
-from apnea_web.middleware import INSUFFICIENT_STORAGE
+from apnea_web.middleware import explain_failure
 from apnea_web.reports.wording import NOT_A_DEVICE
-from apnea_web.storage import FULL_DISK_MESSAGE, is_full_disk
 
 logger = logging.getLogger(__name__)
 
@@ -56,9 +55,9 @@ def explain(request: HttpRequest, error: Exception) -> HttpResponse:
         return JsonResponse({"detail": " ".join(problems)}, status=422)
     if isinstance(error, SuspiciousOperation):
         return JsonResponse({"detail": "The request has too many or too large parts."}, status=400)
+    if explained := explain_failure(request, error):
+        return explained
     logger.error("A request to the API failed.", exc_info=error)
-    if is_full_disk(error):
-        return JsonResponse({"detail": FULL_DISK_MESSAGE}, status=INSUFFICIENT_STORAGE)
     return JsonResponse({"detail": "The server could not finish this request."}, status=500)
 
 

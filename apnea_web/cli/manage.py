@@ -1,6 +1,7 @@
 """Django's commands."""
 
 import os
+import sys
 from collections.abc import Sequence
 
 from apnea_web import use_default_settings
@@ -16,6 +17,7 @@ def run_django_command(arguments: Sequence[str]) -> None:
 
 def set_up_django() -> None:
     import django
+    from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
 
     use_default_settings()
@@ -25,3 +27,5 @@ def set_up_django() -> None:
         django.setup()
     except ImproperlyConfigured as error:
         raise UsageError(str(error)) from error
+    for warning in settings.SETTING_WARNINGS:
+        print(f"apnea-web: {warning}", file=sys.stderr)

@@ -11,7 +11,7 @@ from apnea_web.accounts.tokens import create_token
 
 METHODS = ("GET", "POST", "PUT", "DELETE")
 OPEN = {"/healthz", "/sign-in/", "/set-up/<str:key>/"}
-ADMINISTRATORS = re.compile(r"^/(users|tokens|clinic|audit)/|/erase/$")
+ADMINISTRATORS = re.compile(r"^/(users|tokens|clinic|audit|storage)/|/erase/$")
 PHYSICIANS = re.compile(r"^/studies/.*/(sign|sign/preview|amend)/$")
 
 

@@ -1,18 +1,32 @@
 """Setting up, signing in and out, and one's own password."""
 
+import time
+
 from django.contrib import messages
 from django.contrib.auth import authenticate, login, logout, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods, require_POST
 
 from apnea_web.accounts import audit, first_run, idle, services
-from apnea_web.accounts.access import SignedInRequest
-from apnea_web.accounts.forms import OwnPasswordForm, SetUpForm, SignInForm
+from apnea_web.accounts.access import SignedInRequest, before_second_factor
+from apnea_web.accounts.forms import (
+    CodeForm,
+    CurrentPasswordForm,
+    OwnPasswordForm,
+    SetUpForm,
+    SignInForm,
+)
 from apnea_web.accounts.models import User
+from apnea_web.accounts.second_factor import WRONG_CODE
 from apnea_web.accounts.submission import form_data, refusal_shown
+
+_PENDING = "awaits_code"
+#: From the password to the code.
+CODE_WAIT_S = 300
 
 
 def _start_session(request: HttpRequest, user: User) -> None:
@@ -34,7 +48,12 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         return redirect(_destination(request))
     form = SignInForm(request, data=form_data(request))
     if form.is_valid():
-        _start_session(request, form.get_user())
+        user = form.get_user()
+        if user.has_second_factor:
+            logout(request)
+            request.session[_PENDING] = [user.pk, user.get_session_auth_hash(), time.time()]
+            return redirect(reverse("accounts:code", query=request.GET))
+        _start_session(request, user)
         return redirect(_destination(request))
     if form.non_field_errors():
         # What was typed is not logged: it may be a password in the wrong field.
@@ -46,6 +65,26 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/sign_in.html", context)
 
 
+@login_not_required
+@require_http_methods(["GET", "POST"])
+def give_code(request: HttpRequest) -> HttpResponse:
+    user_id, auth_hash, since = request.session.get(_PENDING, (None, "", 0))
+    user = User.objects.filter(pk=user_id, is_active=True).first()
+    if not user or user.get_session_auth_hash() != auth_hash or time.time() - since > CODE_WAIT_S:
+        return redirect(reverse("accounts:sign-in", query=request.GET))
+    form = CodeForm(form_data(request))
+    form.fields["code"].widget.attrs["autofocus"] = True
+    if form.is_valid():
+        if authenticate(request, username=user.username, checked_user=user, **form.cleaned_data):
+            del request.session[_PENDING]
+            _start_session(request, user)
+            return redirect(_destination(request))
+        audit.record(None, audit.Action.SIGN_IN_FAILED, user, "Wrong code")
+        form.add_error("code", WRONG_CODE)
+    return render(request, "accounts/code.html", {"form": form})
+
+
+@before_second_factor
 @require_POST
 def sign_out(request: SignedInRequest) -> HttpResponse:
     audit.record(request.user, audit.Action.SIGNED_OUT, request.user)
@@ -66,6 +105,7 @@ def set_up(request: HttpRequest, key: str) -> HttpResponse:
     return render(request, "accounts/set_up.html", {"form": form})
 
 
+@before_second_factor
 @require_http_methods(["GET", "POST"])
 def session(request: SignedInRequest) -> HttpResponse:
     """Tells a page how long its session has left. A POST, like any other, counts as activity."""
@@ -76,12 +116,17 @@ def session(request: SignedInRequest) -> HttpResponse:
 def own_password(request: SignedInRequest) -> HttpResponse:
     user = request.user
     form = OwnPasswordForm(form_data(request), user=user)
-    if form.is_valid():
-        # Through the backends, so that guesses here count towards the lock-out too.
-        if authenticate(request, username=user.username, password=form.cleaned_data["current"]):
-            services.set_password(actor=user, user=user, password=form.cleaned_data["password"])
-            update_session_auth_hash(request, user)
-            messages.success(request, "Your password is changed.")
-            return redirect("worklist:home")
-        form.add_error("current", "This is not your current password.")
+    if form.is_valid() and knows_password(request, form):
+        services.set_password(actor=user, user=user, password=form.cleaned_data["password"])
+        update_session_auth_hash(request, user)
+        messages.success(request, "Your password is changed.")
+        return redirect("worklist:home")
     return render(request, "accounts/password.html", {"form": form})
+
+
+def knows_password(request: SignedInRequest, form: CurrentPasswordForm) -> bool:
+    """Through the backends, so that guesses here count towards the lock-out too."""
+    if authenticate(request, username=request.user.username, password=form.cleaned_data["current"]):
+        return True
+    form.add_error("current", "This is not your current password.")
+    return False

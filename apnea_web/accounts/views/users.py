@@ -17,7 +17,7 @@ from apnea_web.accounts.submission import form_data, refusal_shown
 @require_GET
 def user_list(request: SignedInRequest) -> HttpResponse:
     context = {
-        "accounts": User.objects.order_by("-is_active", "username"),
+        "accounts": User.objects.select_related("second_factor").order_by("-is_active", "username"),
         "locked": services.locked_usernames(),
     }
     return render(request, "accounts/users.html", context)

@@ -56,6 +56,7 @@ document.addEventListener("htmx:configRequest", (event) => {
 // A double click on such a form's button sends it once.
 for (const form of document.querySelectorAll("form[data-submit-once]")) {
   form.addEventListener("submit", () => {
-    for (const button of form.querySelectorAll("button")) button.disabled = true;
+    // Afterwards, since a disabled button's name is not sent.
+    setTimeout(() => form.querySelectorAll("button").forEach((button) => (button.disabled = true)));
   });
 }

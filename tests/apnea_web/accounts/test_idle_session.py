@@ -68,3 +68,9 @@ def test_a_late_form_leads_back_to_its_page(client, wait):
     wait(31)
     response = client.post(reverse("uploads:example"), headers={"Referer": "http://testserver/"})
     assert response.url == "/sign-in/?next=/"
+
+
+@pytest.mark.parametrize(("minutes", "status"), [(29.9, 200), (30, 302)])
+def test_a_session_lasts_half_an_idle_hour(client, wait, minutes, status):
+    wait(minutes)
+    assert client.get("/").status_code == status
