@@ -29,11 +29,12 @@ def is_clutter(parts: tuple[str, ...] | list[str]) -> bool:
     return any(part in junk or part.startswith("._") for part in parts)
 
 
-def unpack(path: Path, folder: Path) -> None:
+def unpack(path: Path, folder: Path, earlier_bytes: int = 0) -> int:
+    """Gives the bytes unpacked. ``earlier_bytes`` are those of the night's other zips."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
-            _check(members, path.stat().st_size)
+            unpacked_bytes = _checked_bytes(members, path.stat().st_size, earlier_bytes)
             for member in members:
                 parts = [part for part in re.split(r"[/\\]", member.filename) if part.strip(".")]
                 if member.filename.endswith(("/", "\\")) or not parts or is_clutter(parts):
@@ -50,12 +51,13 @@ def unpack(path: Path, folder: Path) -> None:
             "The zip is cut off or damaged, or packed in an unusual way. Pack it again, or give "
             "its files unpacked."
         ) from error
+    return unpacked_bytes
 
 
-def _check(members: list[zipfile.ZipInfo], packed_bytes: int) -> None:
+def _checked_bytes(members: list[zipfile.ZipInfo], packed_bytes: int, earlier_bytes: int) -> int:
     check_limit("zip_members", len(members), "The zip holds", "files")
     unpacked_bytes = sum(member.file_size for member in members)
-    check_limit("zip_bytes", unpacked_bytes, "The zip unpacks to", "bytes")
+    check_limit("zip_bytes", earlier_bytes + unpacked_bytes, "The zip unpacks to", "bytes")
     if unpacked_bytes > max(_SMALL_BYTES, _HIGHEST_RATIO * packed_bytes):
         raise RecordingError(
             f"The zip unpacks to over {_HIGHEST_RATIO} times its size, which no recording does. "
@@ -65,5 +67,6 @@ def _check(members: list[zipfile.ZipInfo], packed_bytes: int) -> None:
         raise RecordingError("The zip has a password. Unpack it, and give its files.")
     if any(member.filename == "[Content_Types].xml" for member in members):
         raise RecordingError(
-            "The file is an Office document, not a recording. Save a list of RR intervals as CSV."
+            "The file is an Office document, not a recording. Save its table as CSV."
         )
+    return unpacked_bytes

@@ -22,6 +22,24 @@ class RecordingError(ValueError):
     """A file that cannot be used. The message names the cause and what to do."""
 
 
+class NoRecordingError(RecordingError):
+    """A file that is whole, but holds no ECG, beats or saturation."""
+
+
+def no_recording() -> NoRecordingError:
+    return NoRecordingError(
+        "The file is not a recording in a format that is read here: EDF, BDF, WFDB, ISHNE, MATLAB, "
+        "FIT, SML, or a table of ECG samples or RR intervals. Export the ECG as EDF."
+    )
+
+
+def gaps_note(lost_s: float, count: int, where: str = "") -> Note:
+    length = f"{lost_s / 60:,.1f} minutes" if lost_s >= 120 else f"{lost_s:.3g} s"
+    places = where or ("in one place" if count == 1 else f"in {count:,} places")
+    text = f"The recording lacks {length}, {places}. The gaps keep their time and are not scored."
+    return Note("gaps", text)
+
+
 @dataclass(frozen=True)
 class Preview:
     """Enough of one column to draw it, and to see what a rate would make of it."""
@@ -81,7 +99,8 @@ class Subject:
 class Header:
     """What a recording says of itself, known without reading its samples."""
 
-    #: ``EDF``, ``EDF+``, ``BDF``, ``WFDB``, ``WFDB beats``, ``RR list`` or ``array``.
+    #: ``EDF``, ``EDF+``, ``BDF``, ``WFDB``, ``WFDB beats``, ``ISHNE``, ``MATLAB``, ``FIT``,
+    #: ``SML``, ``JSON``, ``ECG text``, ``RR list``, ``oximeter`` or ``array``.
     format: str = "array"
     #: The device's own clock at time 0. None where the file has a placeholder or nothing.
     start_date: date | None = None

@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
+from analysis.recording.wfdb.records import SELF_CONTAINED_SUFFIXES
 from analysis.recording.wfdb.siblings import folded
-
-_SELF_CONTAINED = (".edf", ".bdf", ".rec", ".zip", ".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")
 
 
 def group_files(names: Sequence[str]) -> list[list[str]]:
@@ -24,7 +23,7 @@ def group_files(names: Sequence[str]) -> list[list[str]]:
             return parent
         return stem if stem in headers else None
 
-    parts = [name for name in names if not name.casefold().endswith(_SELF_CONTAINED)]
+    parts = [name for name in names if not name.casefold().endswith(SELF_CONTAINED_SUFFIXES)]
     records = {record_of(stems[name]) for name in parts} - {None}
     # Headers with no file beside them are the main header of segments that are named otherwise.
     bare = [stem for stem in headers if sum(stems[name] == stem for name in parts) == 1]

@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import dataclass, fields
+from pathlib import Path
 
 from analysis.recording.contents import RecordingError
 
@@ -16,6 +17,8 @@ class Limits:
     #: Unpacked.
     zip_bytes: int = 4 * 2**30
     zip_members: int = 1000
+    #: Rows times columns of a text file: 96 hours of four columns at 250 Hz.
+    text_values: int = 350_000_000
 
     @classmethod
     def from_environment(cls) -> "Limits":
@@ -37,6 +40,15 @@ def check_limit(name: str, value: float, subject: str, unit: str) -> None:
         raise RecordingError(
             f"{subject} {value:,.10g} {unit}, over the limit of {limit:,}. If that is right, "
             f"export less, or ask your administrator to raise APNEA_MAX_{name.upper()}."
+        )
+
+
+def check_size(path: Path, most_bytes: int, kind: str) -> None:
+    """For a format that is read whole."""
+    if path.stat().st_size > most_bytes:
+        raise RecordingError(
+            f"The {kind} file has over {most_bytes // 2**20:,} MB, more than is read of that "
+            "format. Export one night alone, or export it as EDF or CSV."
         )
 
 

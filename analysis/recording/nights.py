@@ -36,9 +36,8 @@ class Outline:
     def from_dict(cls, stored: dict[str, Any]) -> "Outline":
         start, born = stored["start"], stored["subject"]["birth_date"]
         subject = Subject(**stored["subject"] | {"birth_date": born and date.fromisoformat(born)})
-        return cls(
-            **stored | {"start": start and datetime.fromisoformat(start), "subject": subject}
-        )
+        start = start and datetime.fromisoformat(start)
+        return cls(stored["kind"], start, stored["duration_s"], stored["layout"], subject)
 
 
 def group_nights(outlines: Sequence[Outline]) -> list[list[int]]:
@@ -101,7 +100,7 @@ def _chains(outlines: Sequence[Outline]) -> list[list[int]]:
         has_rival = len(fitting) == 1 and any(
             other != index
             and follows(outlines[fitting[0][-1]], outlines[other])
-            and _overlap_s(own, outlines[other]) > LONGEST_OVERLAP_S
+            and overlap_s(own, outlines[other]) > LONGEST_OVERLAP_S
             for other in order
         )
         if len(fitting) == 1 and not has_rival:
@@ -111,13 +110,13 @@ def _chains(outlines: Sequence[Outline]) -> list[list[int]]:
     return chains
 
 
-def _overlap_s(one: Outline, other: Outline) -> float:
+def overlap_s(one: Outline, other: Outline) -> float:
     pauses = (pause_s(one, other), pause_s(other, one))
     return min(one.duration_s, other.duration_s, *(-(pause or 0.0) for pause in pauses))
 
 
 def _are_concurrent(outlines: Sequence[Outline], one: list[int], other: list[int]) -> bool:
     pairs = [(outlines[a], outlines[b]) for a in one for b in other]
-    return any(_overlap_s(*pair) > 0 for pair in pairs) and not any(
+    return any(overlap_s(*pair) > 0 for pair in pairs) and not any(
         name_different_people(*pair) for pair in pairs
     )

@@ -1,47 +1,37 @@
-"""Telling what a file or a folder is, by its content."""
+"""From a night's files, folders or zips to the one source that they make."""
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
+from analysis.folders import temporary_root
+from analysis.notes import Note
 from analysis.recording.archive import is_clutter, is_zip, unpack
-from analysis.recording.contents import RecordingError
-from analysis.recording.edf.header import is_edf
-from analysis.recording.edf.reader import open_edf
+from analysis.recording.contents import MissingDetailError, NoRecordingError, RecordingError
+from analysis.recording.formats import READERS, first_bytes, open_file
+from analysis.recording.joining import join, several_recordings
+from analysis.recording.labels import is_nameless
 from analysis.recording.limits import check_limit
-from analysis.recording.rr_list.reader import open_rr_list
+from analysis.recording.nights import overlap_s
 from analysis.recording.source import Given, Source
-from analysis.recording.wfdb.header import parse_header
-from analysis.recording.wfdb.reader import open_wfdb
-from analysis.recording.wfdb.siblings import folded
-
-_WFDB_SUFFIXES = (".dat", ".mat", ".qrs", ".atr", ".ecg", ".apn")
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm")
+from analysis.recording.wfdb.records import SELF_CONTAINED_SUFFIXES, main_headers
 
 
 @contextmanager
 def open_source(*paths: Path, given: Given | None = None) -> Iterator[Source]:
-    channel = given.channel if given else None
     try:
         files = [file for path in paths for file in (_files_in(path) if path.is_dir() else [path])]
+        files = list(dict.fromkeys(files))
         if absent := next((file for file in files if not file.is_file()), None):
             raise RecordingError(f"There is no file {absent.name}. Check its name and its folder.")
         size = sum(file.stat().st_size for file in files)
         check_limit("upload_bytes", size, "The recording has", "bytes")
-        if len(files) == 1 and is_zip(_start(files[0])):
-            with tempfile.TemporaryDirectory(prefix="apnea-zip-") as folder:
-                unpack(files[0], Path(folder))
-                yield _open_one_of(_files_in(Path(folder)), channel)
-        else:
-            yield _open_one_of(files, channel)
+        with ExitStack() as folders:
+            yield _open_night(_unpacked(files, folders), given or Given())
     except PermissionError as error:
         raise RecordingError("The recording may not be read. Check its permissions.") from error
-
-
-def _start(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(256)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -54,77 +44,86 @@ def _files_in(folder: Path) -> list[Path]:
     )
 
 
-def _open_one_of(files: list[Path], channel: str | None) -> Source:
+def _unpacked(files: list[Path], folders: ExitStack) -> list[Path]:
+    """Each zip gives way to its files. Among others, a spreadsheet is a zip by accident."""
+    found, unpacked_bytes = [], 0
+    for file in files:
+        if not is_zip(first_bytes(file)) or (len(files) > 1 and file.suffix.casefold() != ".zip"):
+            found.append(file)
+            continue
+        temporary = tempfile.TemporaryDirectory(prefix="apnea-zip-", dir=temporary_root())
+        folder = Path(folders.enter_context(temporary))
+        unpacked_bytes += unpack(file, folder, unpacked_bytes)
+        found += _files_in(folder)
+    return found
+
+
+def _open_night(files: list[Path], given: Given) -> Source:
     if not files:
         raise RecordingError("There are no files in it. Choose the recording's files.")
     if len(files) == 1:
-        return _open_file(files[0], channel)
-    candidates = [file for file in files if is_edf(_start(file))] + _main_headers(files)
-    candidates = candidates or [f for f in files if f.suffix.casefold() in _WFDB_SUFFIXES][:1]
-    sources, errors = [], []
-    for file in candidates or files:
+        return open_file(files[0], given)
+    sources, errors = [], {}
+    for file in _candidates(files):
         try:
-            sources.append(_open_file(file, channel))
+            sources.append(open_file(file, given))
         except RecordingError as error:
-            errors.append(error)
-    if not sources:
-        raise errors[0]
+            errors[file] = error
     # Scoring, or a CPAP machine's data, often lies in a file beside the recording.
-    with_heart = [
-        s
-        for s in sources
-        if s.beats_s is not None or any(t.channel.kind == "ecg" for t in s.tracks)
-    ]
-    if len(with_heart) > 1:
-        names = ", ".join(source.files[0].name for source in with_heart[:5])
-        raise RecordingError(f"These are several recordings ({names}). Give one at a time.")
-    return (with_heart or sources)[0]
-
-
-def _main_headers(files: list[Path]) -> list[Path]:
-    """The headers that are not a segment of another."""
-    headers = [file for file in files if file.suffix.casefold() == ".hea"]
-    segments = set()
-    for header in headers:
-        with suppress(RecordingError):
-            segments |= {folded(Path(name).name) for name, _ in parse_header(header).segments}
-    return [header for header in headers if folded(header.stem) not in segments] or headers
-
-
-def _open_file(path: Path, channel: str | None) -> Source:
-    start, suffix = _start(path), path.suffix.casefold()
-    if not start:
-        raise RecordingError(f"The file {path.name} is empty. Copy or export it again.")
-    if suffix == ".hea":
-        return open_wfdb(path)
-    header = None if suffix in _TEXT_SUFFIXES else _header_of(path)
-    if is_edf(start):
-        return open_edf(path)
-    if header:
-        return open_wfdb(header, chosen=path)
-    if is_zip(start) or start.startswith((b"\x1f\x8b", b"7z\xbc", b"Rar!")):
-        raise RecordingError(
-            f"{path.name} is a packed file that cannot be opened here. Unpack it first."
-        )
+    faults = {file: e for file, e in errors.items() if not isinstance(e, NoRecordingError)}
+    hearts, notes = _hearts(sources)
+    oximeters = [source for source in sources if source.outline.kind == "oximeter"]
+    hearts = hearts or [source for source in sources if _may_hold_ecg(source, given)]
+    oximeters = [source for source in oximeters if all(source is not each for each in hearts)]
+    if not hearts:
+        if faults or not sources:
+            raise max((faults or errors).values(), key=lambda e: isinstance(e, MissingDetailError))
+        return join(oximeters) if len(oximeters) == len(sources) else sources[0]
+    if len(hearts) > 1 and (header := next((f for f in faults if f.suffix == ".hea"), None)):
+        # Its segments only seem to be recordings of their own.
+        raise faults[header]
+    night = join(hearts)
+    if faults:
+        text = f"Of the files given, {len(faults)} could not be read, and went unused."
+        notes.append(Note("file-unused", f"{text} Give such a file alone to see the cause."))
     try:
-        return open_rr_list(path, channel)
-    except RecordingError as error:
-        if suffix not in _WFDB_SUFFIXES:
-            raise
-        raise RecordingError(
-            f"The header {path.stem}.hea is missing: {path.name} cannot be read without it. Give "
-            "all the files of the record together, or a zip of them."
-        ) from error
+        night = replace(night, oximeter=join(oximeters) if oximeters else None)
+    except RecordingError:
+        text = "The oximeters' files are not consecutive parts of one night, and were left out."
+        notes.append(Note("oximeter-left-out", text))
+    return replace(night, notes=(*night.notes, *notes))
 
 
-def _header_of(path: Path) -> Path | None:
-    """The header of the same name, else the one that names this file."""
-    headers = sorted(p for p in path.parent.iterdir() if p.suffix.casefold() == ".hea")
-    for header in headers:
-        if folded(header.stem) == folded(path.stem):
-            return header
-    for header in headers:
-        with suppress(RecordingError, OSError):
-            if any(folded(spec.file) == folded(path.name) for spec in parse_header(header).signals):
-                return header
-    return None
+def _candidates(files: list[Path]) -> list[Path]:
+    """A WFDB record's main header stands for all its files."""
+    headers = main_headers(files)
+
+    def stands_alone(file: Path) -> bool:
+        start = first_bytes(file)
+        return file.suffix.casefold() in SELF_CONTAINED_SUFFIXES or any(
+            reader.recognises(start) for reader in READERS.values() if not reader.may_be_wfdb
+        )
+
+    return [*headers, *filter(stands_alone, files)] if headers else files
+
+
+def _may_hold_ecg(source: Source, given: Given) -> bool:
+    labels = [track.channel.label for track in source.tracks]
+    return given.channel in labels or any(map(is_nameless, labels))
+
+
+def _hearts(sources: list[Source]) -> tuple[list[Source], list[Note]]:
+    """An app can save one night both as an ECG and as intervals."""
+    ecgs, lists = ([s for s in sources if s.outline.kind == kind] for kind in ("ecg", "beats"))
+    if not (ecgs and lists):
+        return ecgs or lists, []
+    for each in lists:
+        is_timed = each.outline.start and all(ecg.outline.start for ecg in ecgs)
+        is_concurrent = any(overlap_s(each.outline, ecg.outline) > 0 for ecg in ecgs)
+        if not is_concurrent and (is_timed or each.header.format == "WFDB beats"):
+            raise several_recordings([*ecgs, *lists], "an ECG, and beats of another time")
+    is_brief = sum(s.duration_s for s in ecgs) < 0.5 * sum(s.duration_s for s in lists)
+    if is_brief and all(source.outline.start for source in (*ecgs, *lists)):
+        text = "The ECG covers under half of the list of beats beside it, so the list was analysed."
+        return lists, [Note("file-unused", text)]
+    return ecgs, [Note("file-unused", "The ECG was analysed, and not the list of beats beside it.")]

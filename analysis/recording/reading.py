@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from analysis.notes import Note
+from analysis.recording.alignment import align_oximeter
 from analysis.recording.contents import Header, Recording, RecordingError, Signal
 from analysis.recording.leads import choose_lead, read_lead, with_differences
 from analysis.recording.limits import check_limit
@@ -39,30 +41,45 @@ def read_recording(
     """
     paths, given = _paths(path), _given(channel, fs, time_zone)
     with open_source(*paths, given=given) as source:
+        if source.header.format == "oximeter":
+            raise RecordingError(
+                "The file holds an oximeter's readings, and no ECG and no RR intervals. Give it "
+                "together with the same night's ECG or intervals."
+            )
+        has_sensors = any(t.channel.kind in ("airflow", "effort", "spo2") for t in source.tracks)
         recording = Recording(
             ecg=None,
             fs=source.beat_resolution_hz,
             duration_s=source.duration_s,
             beats_s=source.beats_s,
             header=_header(source),
+            sha256=_checksum((*source.files, *(source.oximeter.files if source.oximeter else ()))),
             notes=source.notes,
-            read_sensors=partial(read_sensors, paths, given) if source.tracks else list,
+            conditions=source.conditions,
+            cautions=source.cautions,
+            read_sensors=partial(read_sensors, paths, given) if has_sensors else list,
         )
-        if source.beats_s is None or (source.tracks and channel is not None):
+        is_chosen = channel is not None and source.tracks and source.header.format == "WFDB beats"
+        if source.beats_s is None or is_chosen:
             lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
             ecg, fs, lead_notes = read_lead(lead)
             notes = (*source.notes, *choice_notes, *lead_notes)
             recording = replace(
                 recording, ecg=ecg, fs=fs, beats_s=None, channel=lead.channel.label, notes=notes
             )
-        saturation = read_saturation(source.tracks)
-        return replace(
-            recording,
-            spo2=saturation.percent,
-            spo2_fs=saturation.fs,
-            notes=(*recording.notes, *saturation.notes),
-            sha256=_checksum(source.files),
-        )
+        saturation = _saturation(source, recording)
+        notes = (*recording.notes, *saturation.notes)
+        return replace(recording, spo2=saturation.percent, spo2_fs=saturation.fs, notes=notes)
+
+
+def _saturation(source: Source, recording: Recording) -> Saturation:
+    own = read_saturation(source.tracks)
+    if source.oximeter is None:
+        return own
+    if own.percent is None:
+        return align_oximeter(source.oximeter, recording)
+    text = "The recording has an SpO2 channel of its own, so the oximeter's file was not used."
+    return replace(own, notes=(*own.notes, Note("file-unused", text)))
 
 
 def read_spo2(path: Paths) -> Saturation:

@@ -1,5 +1,9 @@
 """Reading a track in bounded memory."""
 
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +11,36 @@ from analysis.arrays import FloatArray, IntArray
 from analysis.recording.source import Track
 
 _CHUNK_SAMPLES = 2**19
+
+
+class Span(NamedTuple):
+    """Samples without a gap: their first in time, their first as stored, and how many."""
+
+    in_time: int
+    stored: int
+    length: int
+
+    @property
+    def stop(self) -> int:
+        return self.in_time + self.length
+
+
+def spanned(
+    read_stored: Callable[[int, int], FloatArray], spans: Sequence[Span]
+) -> Callable[[int, int], FloatArray]:
+    """A track's ``read``, with NaN between the spans."""
+    firsts = [span.in_time for span in spans]
+
+    def read(first: int, stop: int) -> FloatArray:
+        samples = np.full(stop - first, np.nan)
+        for span in spans[max(bisect_right(firsts, first) - 1, 0) : bisect_right(firsts, stop)]:
+            a, b = max(first, span.in_time), min(stop, span.stop)
+            if a < b:
+                shift = span.stored - span.in_time
+                samples[a - first : b - first] = read_stored(a + shift, b + shift)
+        return samples
+
+    return read
 
 
 def read_track(track: Track, *, reduce_by: int = 1, average: bool = True) -> FloatArray:

@@ -54,9 +54,9 @@ def _in_percent(track: Track) -> tuple[float, Saturation] | None:
         if len(usable) == 0:
             continue
         if scale == 1:
-            is_believable = len(usable) >= 0.01 * np.count_nonzero(values > 0)
+            is_believable = len(usable) >= 0.01 * int(np.count_nonzero(values > 0))
         else:
-            is_believable = np.median(usable) > 80 and len(np.unique(usable)) > 2
+            is_believable = float(np.median(usable)) > 80 and len(np.unique(usable)) > 2
         # A lost probe has a mark or two. A signal that roams out of range is not calibrated.
         impossible = percent[(percent > 102) | (percent < -2)]
         if len(impossible) > 0.1 * len(usable) and len(np.unique(impossible)) > 50:

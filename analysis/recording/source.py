@@ -35,12 +35,17 @@ class Track:
 class Source:
     header: Header
     duration_s: float
-    files: tuple[Path, ...]
+    files: tuple[Path, ...] = ()
     notes: tuple[Note, ...] = ()
     tracks: tuple[Track, ...] = ()
     #: For a list of beats, whose tracks hold no ECG.
     beats_s: FloatArray | None = None
     beat_resolution_hz: float = 1000.0
+    #: As on ``Recording``.
+    conditions: frozenset[str] = frozenset()
+    cautions: tuple[Note, ...] = ()
+    #: A file of its own, on its own clock.
+    oximeter: "Source | None" = None
 
     @property
     def outline(self) -> Outline:

@@ -5,15 +5,26 @@ import math
 
 
 def decode(raw: bytes) -> str:
+    encoding = encoding_of(raw[:200])
+    is_wide = encoding.startswith(("utf-16", "utf-32"))
+    return raw.decode(encoding, errors="replace") if is_wide else decode_bytewise(raw)
+
+
+def encoding_of(raw: bytes) -> str:
     """UTF-16 or UTF-32 by its mark or its NUL bytes, else UTF-8, else Windows-1252."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32", errors="replace")
+        return "utf-32"
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
+        return "utf-16"
     even, odd = raw[:200:2].count(0), raw[1:200:2].count(0)
     if min(even, odd) == 0 and max(even, odd) > len(raw[:200]) / 3:
-        return raw.decode("utf-16-le" if odd else "utf-16-be", errors="replace")
-    return decode_bytewise(raw)
+        return "utf-16-le" if odd else "utf-16-be"
+    try:
+        # Its end can lie within a letter.
+        codecs.getincrementaldecoder("utf-8")().decode(raw)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
 
 
 def decode_bytewise(raw: bytes) -> str:

@@ -49,8 +49,10 @@ class EdfHeader:
 def is_edf(start: bytes) -> bool:
     if start.startswith((b"\xffBIOSEMI", b"0       ", b"0\0\0\0\0\0\0\0")):
         # A list of numbers can begin with a padded 0, too.
-        return b"\n" not in start[:64]
-    return False
+        return not re.search(b"[\r\n]", start[:64])
+    # With an odd version, the date, the time and the header's size still show it.
+    fixed = re.fullmatch(rb"(\d\d\D\d\d\D\d\d){2}\d+ *", start[168:192])
+    return bool(fixed) and start[252:256].strip().isdigit() and b"\n" not in start[:256]
 
 
 def parse_header(file: BinaryIO) -> EdfHeader:

@@ -11,17 +11,25 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.notes import Note
-from analysis.recording.contents import SIMULATOR_CODE, Channel, Header, RecordingError
+from analysis.recording.contents import (
+    SIMULATOR_CODE,
+    Channel,
+    Header,
+    NoRecordingError,
+    RecordingError,
+    gaps_note,
+)
 from analysis.recording.edf import header as edf_header
 from analysis.recording.edf.header import Fields
 from analysis.recording.edf.records import Records, find_records
 from analysis.recording.labels import classify, make_unique
 from analysis.recording.limits import check_duration
-from analysis.recording.source import Source, Track
+from analysis.recording.samples import Span, spanned
+from analysis.recording.source import Given, Source, Track
 from analysis.recording.text import to_number
 
 _RANGE_FIELDS = ("physical minimum", "physical maximum", "digital minimum", "digital maximum")
-# Smaller steps between time stamps are rounding, not gaps.
+# A record that lies closer than this to its stamp is in its place: the rest is rounding.
 _SHORTEST_GAP_S = 0.02
 _MOST_RECORDS = 5_000_000
 
@@ -29,14 +37,14 @@ _MOST_RECORDS = 5_000_000
 Run = tuple[int, int, float]
 
 
-def open_edf(path: Path) -> Source:
+def open_edf(path: Path, given: Given) -> Source:
     with path.open("rb") as file:
         header = edf_header.parse_header(file)
     labels = [signal["label"] for signal in header.signals]
     annotations = [i for i, label in enumerate(labels) if label.endswith("DF Annotations")]
     ordinary = [i for i, n in enumerate(header.samples_per_record) if n and i not in annotations]
     if not ordinary:
-        raise RecordingError(
+        raise NoRecordingError(
             "The file holds only annotations, and no ECG or other signal. Choose the file with "
             "the signals."
         )
@@ -50,9 +58,7 @@ def open_edf(path: Path) -> Source:
     check_duration(duration_s)
 
     if len(runs) > 1:
-        gap_minutes = (duration_s - records.count * record_s) / 60
-        text = f"The recording was interrupted for {gap_minutes:,.1f} minutes in all."
-        notes.append(Note("gaps", f"{text} The gaps keep their time and are not scored."))
+        notes.append(gaps_note(max(duration_s - records.count * record_s, 0), len(runs) - 1))
     day, clock = _start(header.fields, first_onset_s, notes)
     names = make_unique(labels[i] for i in ordinary)
     tracks = tuple(
@@ -89,7 +95,7 @@ def _find_runs(
             onsets_s = records.onsets_s(annotations[0], 0, records.count)
             steps_s = np.diff(onsets_s) - record_s
             if np.isfinite(first_s) and np.all(steps_s > -_SHORTEST_GAP_S):
-                starts = [0, *(np.flatnonzero(steps_s > _SHORTEST_GAP_S) + 1).tolist()]
+                starts = _run_starts(onsets_s - np.arange(records.count) * record_s)
                 bounds = zip(starts, [*starts[1:], records.count], strict=True)
                 return [(a, b, float(onsets_s[a] - first_s)) for a, b in bounds], float(first_s)
     elif not is_marked:
@@ -98,6 +104,16 @@ def _find_runs(
         "The recording has gaps (EDF+D), but its time stamps are missing or out of order. "
         "Export it again, as a continuous file if you can."
     )
+
+
+def _run_starts(lag_s: FloatArray) -> list[int]:
+    """Each record that has fallen too far from its stamp, by one step or by many small ones."""
+    starts, run_lag_s = [0], lag_s[0]
+    for record in (np.flatnonzero(np.abs(np.diff(lag_s)) > 1e-9) + 1).tolist():
+        if lag_s[record] - run_lag_s > _SHORTEST_GAP_S:
+            starts.append(record)
+            run_lag_s = lag_s[record]
+    return starts
 
 
 def _start(fields: Fields, onset_s: float, notes: list[Note]) -> tuple[date | None, time | None]:
@@ -134,17 +150,7 @@ def _track(records: Records, signal: int, label: str, record_s: float, runs: lis
     per_record = records.header.samples_per_record[signal]
     fs = round(per_record / record_s, 9)
     gain, offset, unit, notes = _calibration(records.header.signals[signal])
-    # For each run: its first sample in time, its first sample in the file, and its length.
-    spans = [(round(at_s * fs), a * per_record, (b - a) * per_record) for a, b, at_s in runs]
-
-    def read(first: int, stop: int) -> FloatArray:
-        samples = np.full(stop - first, np.nan)
-        for in_time, in_file, length in spans:
-            a, b = max(first, in_time), min(stop, in_time + length)
-            if a < b:
-                digital = records.digital(signal, a - in_time + in_file, b - in_time + in_file)
-                samples[a - first : b - first] = digital * gain + offset
-        return samples
-
+    spans = [Span(round(at_s * fs), a * per_record, (b - a) * per_record) for a, b, at_s in runs]
+    read = spanned(lambda first, stop: records.digital(signal, first, stop) * gain + offset, spans)
     channel = Channel(label, classify(label, records.header.signals[signal]["unit"]), fs, unit)
-    return Track(channel=channel, sample_count=spans[-1][0] + spans[-1][2], read=read, notes=notes)
+    return Track(channel=channel, sample_count=spans[-1].stop, read=read, notes=notes)

@@ -58,7 +58,8 @@ def parse_header(path: Path) -> WfdbHeader:
     count = int(record["segments"] or words[0])
     check_signal_count(int(words[0]))
     if len(lines) - 1 < count:
-        raise _damaged(path, f"it declares {count:,} lines, and holds {len(lines) - 1}")
+        kind = "segments" if record["segments"] else "signals"
+        raise _damaged(path, f"it declares {count:,} {kind}, and lists {len(lines) - 1}")
     frame_hz = to_number(re.split("[/(]", words[1])[0]) if len(words) > 1 else _DEFAULT_RATE_HZ
     if frame_hz is None or frame_hz < 1e-6:
         raise _damaged(path, f"its sampling rate is “{words[1]}”")

@@ -1,0 +1,1 @@
+"""Plain MATLAB files. One that belongs to a WFDB header is read as WFDB."""

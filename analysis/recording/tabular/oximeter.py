@@ -1,0 +1,92 @@
+"""A table that holds an oximeter's readings."""
+
+import numpy as np
+
+from analysis.arrays import FloatArray, IntArray
+from analysis.recording.contents import Channel, RecordingError
+from analysis.recording.labels import classify, is_pulse_rate
+from analysis.recording.limits import check_duration
+from analysis.recording.source import Given, Source, Track
+from analysis.recording.tabular import names
+from analysis.recording.tabular.sample_clock import usual_step
+from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
+from analysis.recording.tabular.table import Column, Table
+
+# A fall of the saturation can come and go between slower readings.
+_LONGEST_STEP_S = 12.0
+
+
+def saturation_columns(table: Table) -> list[Column]:
+    return [c for c in table.columns if not c.clock and classify(c.name, c.unit) == "spo2"]
+
+
+def read_oximeter(table: Table, given: Given) -> Source:
+    saturation = saturation_columns(table)[0]
+    stamps = next(filter(None, map(_in_seconds, find_stamps(table))), None)
+    if stamps is None:
+        raise RecordingError(
+            f"{table.facts.subject} holds an oximeter's readings, but not their times. Export it "
+            "with the time of each reading."
+        )
+    times_s, is_new, notes = steadied(stamps, saturation.values)
+    rows = np.flatnonzero(is_new & np.isfinite(times_s))
+    times_s = _spread(np.maximum.accumulate(times_s[rows]))
+    step_s = float(np.median(np.diff(times_s))) if len(rows) > 1 else np.inf
+    if step_s > _LONGEST_STEP_S:
+        raise RecordingError(
+            f"{table.facts.subject} holds an oximeter's reading every {step_s:,.0f} s, too seldom "
+            "to show desaturations. Export a reading every 1 to 4 s."
+        )
+    duration_s = float(times_s[-1] - times_s[0] + step_s)
+    check_duration(duration_s)
+    header, start = header_at("oximeter", table.facts, stamps.clock, times_s[0], given.time_zone)
+    pulses = [column for column in table.columns if is_pulse_rate(column.name)][:1]
+    tracks = [
+        _each_second(column, label, rows, times_s - times_s[0], step_s)
+        for column, label in zip([saturation, *pulses], ("SpO2", "Pulse"), strict=False)
+    ]
+    return Source(
+        header=header, duration_s=duration_s, notes=(*start, *notes), tracks=tuple(tracks)
+    )
+
+
+def tracks_beside(table: Table, rows: IntArray, times_s: FloatArray) -> tuple[Track, ...]:
+    """The saturation in a list of beats, whose rows lie at these times."""
+    return tuple(_each_second(c, c.label, rows, times_s, 2.0) for c in saturation_columns(table))
+
+
+def _in_seconds(stamps: Stamps) -> Stamps | None:
+    if stamps.unit_s:
+        return stamps
+    step = usual_step(stamps.column.values)
+    unit_s = next((unit for unit in (1.0, 1e-3) if 0.02 < step * unit <= _LONGEST_STEP_S), None)
+    is_time = unit_s and names.says_time(stamps.column)
+    return Stamps(stamps.column, unit_s, stamps.clock) if is_time else None
+
+
+def _spread(times_s: FloatArray) -> FloatArray:
+    """A spreadsheet drops the seconds: rows with one stamp are spread until the next."""
+    stamps_s, firsts, counts = np.unique(times_s, return_index=True, return_counts=True)
+    if len(stamps_s) < 3 or np.median(counts) < 2:
+        return times_s
+    tick_s = np.median(np.diff(stamps_s))
+    step_s = tick_s / np.maximum(counts, np.median(counts))
+    # The first stamp's rows are the last of its minute.
+    stamps_s[0] += tick_s - counts[0] * step_s[0]
+    within = np.arange(len(times_s)) - np.repeat(firsts, counts)
+    return np.sort(np.repeat(stamps_s, counts) + within * np.repeat(step_s, counts))
+
+
+def _each_second(
+    column: Column, label: str, rows: IntArray, times_s: FloatArray, step_s: float
+) -> Track:
+    """Each reading is held until the next, but not across missing rows."""
+    seconds = np.arange(int(np.ceil(times_s[-1] + step_s - 1e-3)))
+    latest = np.maximum(np.searchsorted(times_s, seconds + 0.5, side="right") - 1, 0)
+    is_fresh = np.abs(seconds - times_s[latest]) < max(step_s + 0.4, 1.4)
+    values = np.where(is_fresh, column.values[rows][latest], np.nan)
+    return Track(
+        channel=Channel(label, classify(label, ""), 1.0, "bpm" if label == "Pulse" else "%"),
+        sample_count=len(values),
+        read=lambda first, stop: values[first:stop],
+    )

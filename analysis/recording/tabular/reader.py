@@ -1,0 +1,68 @@
+"""Finding out what a table holds. It is read only on evidence, and never as a last resort."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from analysis.recording.contents import NoRecordingError, RecordingError
+from analysis.recording.source import Given, Source
+from analysis.recording.tabular import ecg, intervals, names, oximeter
+from analysis.recording.tabular.beat_times import read_beat_times
+from analysis.recording.tabular.stamps import in_order
+from analysis.recording.tabular.table import Column, Table
+
+
+def read_table(table: Table, path: Path, given: Given) -> Source:
+    # Damaged numbers can overflow. What is not finite counts as missing.
+    with np.errstate(all="ignore"):
+        source = _read(in_order(table), given)
+    return replace(source, files=(path,), notes=tuple(dict.fromkeys(source.notes)))
+
+
+def _read(table: Table, given: Given) -> Source:
+    leads, lists = ecg.named_leads(table), intervals.interval_columns(table)
+    is_named = any(map(names.says_intervals, lists))
+    if not leads and not is_named:
+        leads = ecg.leads_by_shape(table)
+    if not leads and not is_named and oximeter.saturation_columns(table):
+        return oximeter.read_oximeter(table, given)
+    if given.channel is not None and (chosen := _chosen(table, given.channel, bool(leads))):
+        given = replace(given, channel=chosen.label)
+        if chosen in lists and chosen not in leads:
+            return intervals.read_intervals(table, chosen, given)
+        if chosen.direction or chosen.clock:
+            leads, lists = [], []
+        else:
+            return ecg.read_ecg(table, list(dict.fromkeys([chosen, *leads])), given)
+    if leads:
+        return ecg.read_ecg(table, leads, given)
+    # Beside beat times, a column of the right size can be their amplitude.
+    has_beats = any(names.says_beats(c) and c.direction for c in table.columns) and not is_named
+    if has_beats and (source := read_beat_times(table, given)):
+        return source
+    if lists:
+        return intervals.read_intervals(table, intervals.choose_intervals(table, lists), given)
+    if source := read_beat_times(table, given):
+        return source
+    named = [column for column in table.columns if column.name]
+    raise NoRecordingError(
+        f"{table.facts.subject} is not a recording: it holds no ECG and no RR intervals"
+        f"{f', but {names.listed(named)}' if named else ''}. {table.facts.advice}"
+    )
+
+
+def _chosen(table: Table, label: str, has_leads: bool) -> Column | None:
+    """None for the difference of two electrodes, which is no column."""
+    label = str(label).strip()
+    for matches in (
+        lambda column: column.label == label,
+        lambda column: label.casefold() in (column.label.casefold(), column.name.casefold()),
+    ):
+        if found := next(filter(matches, table.columns), None):
+            return found
+    if has_leads and " − " in label:
+        return None
+    raise RecordingError(
+        f"There is no column “{label}”. Choose one of: {names.listed(table.columns)}."
+    )
