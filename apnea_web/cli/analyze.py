@@ -143,7 +143,7 @@ def _in_words(result: Result) -> str:
             f"{'Source':18}{wording.describe_source(result)}",
             f"{'Calibration':18}{wording.describe_calibration(result)}",
         ],
-        [findings.unscored, *(f"Note: {note.text}" for note in result.notes), wording.NOT_A_DEVICE],
+        [findings.adequacy, *(f"Note: {note.text}" for note in result.notes), wording.NOT_A_DEVICE],
     ]
     return "\n\n".join("\n".join(filter(None, lines)) for lines in paragraphs if lines)
 

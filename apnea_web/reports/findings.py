@@ -9,6 +9,7 @@ import numpy as np
 from analysis.arrays import MINUTE_S
 from analysis.notes import Note
 from analysis.scoring import SEVERITY_BOUNDS, UNSCORED_REASONS, Result
+from analysis.scoring.calibration import ENOUGH_MINUTES
 from apnea_web.reports.clock import NightClock, dark_windows, format_duration
 from apnea_web.studies.verdict import Verdict, whole
 
@@ -47,8 +48,8 @@ class Findings:
     #: Empty without an oximeter.
     oximetry: list[Figure]
     heart: list[Figure]
-    #: Why minutes are unscored. Empty if none is.
-    unscored: str
+    #: Whether enough was scored, and why the rest was not.
+    adequacy: str
 
 
 def describe_findings(result: Result, verdict: Verdict, *, are_lights_set: bool) -> Findings:
@@ -60,7 +61,7 @@ def describe_findings(result: Result, verdict: Verdict, *, are_lights_set: bool)
         night=[_lights(result, are_lights_set), _sleep(result), *_signal(result)],
         oximetry=_oximetry(result),
         heart=_heart(result, verdict),
-        unscored=_unscored(result),
+        adequacy=_adequacy(result),
     )
 
 
@@ -142,10 +143,13 @@ def _heart(result: Result, verdict: Verdict) -> list[Figure]:
     return figures
 
 
-def _unscored(result: Result) -> str:
+def _adequacy(result: Result) -> str:
+    scored = "Adequate: 4 hours or more could be scored."
+    if result.scored_minutes < ENOUGH_MINUTES:
+        scored = "Not adequate to rule out apnea: less than 4 hours could be scored."
     lost = Counter(minute.unscored_reason for minute in result.minutes if minute.unscored_reason)
     causes = ", ".join(
         f"{UNSCORED_REASONS[code].lower()} {format_duration(count)}"
         for code, count in lost.most_common()
     )
-    return f"Unscored: {causes}." if causes else ""
+    return f"{scored} Unscored: {causes}." if causes else scored

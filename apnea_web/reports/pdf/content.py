@@ -12,7 +12,7 @@ from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.findings import describe_findings
 from apnea_web.reports.pdf.examples import examples
-from apnea_web.reports.pdf.night_chart import Laboratory, evidence_chart, night_chart
+from apnea_web.reports.pdf.night_chart import Laboratory, breathing_chart, night_chart
 from apnea_web.reports.pdf.panel import COLOURS
 from apnea_web.studies.excerpt import Excerpt
 from apnea_web.studies.verdict import NOT_RULED_OUT, Verdict
@@ -86,7 +86,7 @@ def report_content(
         else f"{laboratory.ahi:.1f}",
         "signature": asdict(details.signature) if details.signature else None,
         "night": night_chart(result, laboratory),
-        "evidence": evidence_chart(result) if verdict.applies else None,
+        "breathing": breathing_chart(result),
         "examples": examples(result, read_excerpt) if verdict.applies else [],
         "corrections": details.corrections,
         "notes": [note.text for note in result.notes],

@@ -18,6 +18,8 @@ STRETCH_MINUTES = 5
 _STRIP_S = 6
 _WIDTH_PT = 200
 _LONGEST_INTERVAL_S = 3.0
+# Else the ripple of a quiet heart would fill its panel, and look like cycles.
+_LEAST_RANGE_BPM = 30
 
 Stretch = Sequence[Minute]
 
@@ -89,7 +91,11 @@ def _title(label: str, stretch: Stretch | None) -> str:
 
 def _minutes(result: Result, span_s: Span, excerpt: Excerpt, both: list[Excerpt]) -> dict[str, Any]:
     rate = Panel("Heart rate, bpm", (_WIDTH_PT, 62), span_s)
-    rate.fitted(np.concatenate([_heart_rate(each)[1] for each in both]), 10)
+    rates_bpm = np.concatenate([_heart_rate(each)[1] for each in both])
+    rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
+    if len(rates_bpm):
+        least_range = np.median(rates_bpm) + np.array([-0.5, 0.5]) * _LEAST_RANGE_BPM
+        rate.fitted(np.append(rates_bpm, least_range), 10)
     panels = [rate.line(*_heart_rate(excerpt))]
     if excerpt.spo2:
         lowest = np.nanmin(np.append(_joined([each.spo2 for each in both]), 100))

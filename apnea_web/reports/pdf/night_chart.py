@@ -38,6 +38,7 @@ def night_chart(result: Result, laboratory: Laboratory | None) -> dict[str, Any]
     asleep = shown_sleep(result)
     has_spo2 = any(minute.spo2_lowest is not None for minute in result.minutes)
     panels = [_labels(result, span_s), *_laboratory(laboratory, span_s)]
+    panels.append(_probability(result, span_s))
     keys = {label: label.capitalize() for label in _LABEL_HEIGHTS}
     if any(each is not None for each in asleep):
         panels.append(_sleep(asleep, span_s))
@@ -46,7 +47,7 @@ def night_chart(result: Result, laboratory: Laboratory | None) -> dict[str, Any]
         panels.append(_spo2(result, span_s))
         keys["desaturation"] = EVENT_KINDS["desaturation"]
     rates = [minute.heart_rate_bpm for minute in result.minutes]
-    panels.append(_by_minute("Heart rate, bpm", rates, span_s, 36, 10))
+    panels.append(_by_minute("Heart rate, bpm", rates, span_s, 40, 10))
     if kinds:
         panels.append(_rhythm(result, kinds, span_s))
         keys |= {kind: EVENT_KINDS[kind] for kind in kinds}
@@ -58,19 +59,11 @@ def night_chart(result: Result, laboratory: Laboratory | None) -> dict[str, Any]
     }
 
 
-def evidence_chart(result: Result) -> dict[str, Any]:
-    """What lies behind the labels, for the second page."""
-    span_s = (0.0, float(len(result.minutes) * MINUTE_S))
-    probability = Panel("Probability of apnea", (_WIDTH_PT, 30), span_s, ticks={0: "0", 1: "1"})
-    for label in ("apnea", "normal"):
-        own = [minute for minute in result.minutes if minute.label == label]
-        probability.boxes(
-            label, [(m.start_s, m.start_s + MINUTE_S, 0, m.probability or 0) for m in own]
-        )
-    panels, breathing = [probability], shown_breathing_rates(result)
-    if any(breathing):
-        panels.append(_by_minute("Breaths a minute", breathing, span_s, 30, 5))
-    return _on_the_clock(result, panels)
+def breathing_chart(result: Result) -> dict[str, Any] | None:
+    rates, span_s = shown_breathing_rates(result), (0.0, float(len(result.minutes) * MINUTE_S))
+    if not any(rates):
+        return None
+    return _on_the_clock(result, [_by_minute("Breaths a minute", rates, span_s, 32, 5)])
 
 
 def _on_the_clock(result: Result, panels: list[Panel]) -> dict[str, Any]:
@@ -87,6 +80,14 @@ def _labels(result: Result, span_s: Span) -> Panel:
     panel, runs = Panel("Label", (_WIDTH_PT, 12), span_s), _runs(m.label for m in result.minutes)
     for label, height in _LABEL_HEIGHTS.items():
         panel.boxes(label, [(*run, 0, height) for run in runs.get(label, [])])
+    return panel
+
+
+def _probability(result: Result, span_s: Span) -> Panel:
+    panel = Panel("Probability of apnea", (_WIDTH_PT, 30), span_s, ticks={0: "0", 1: "1"})
+    for label in ("apnea", "normal"):
+        own = [minute for minute in result.minutes if minute.label == label]
+        panel.boxes(label, [(m.start_s, m.start_s + MINUTE_S, 0, m.probability or 0) for m in own])
     return panel
 
 
@@ -115,7 +116,7 @@ def _sleep(asleep: list[float | None], span_s: Span) -> Panel:
 
 def _spo2(result: Result, span_s: Span) -> Panel:
     lowest = np.array([minute.spo2_lowest for minute in result.minutes], dtype=float)
-    panel = Panel("Lowest SpO2, %", (_WIDTH_PT, 40), span_s).for_spo2(float(np.nanmin(lowest)))
+    panel = Panel("SpO2, % (lowest)", (_WIDTH_PT, 46), span_s).for_spo2(float(np.nanmin(lowest)))
     top = panel.low + 0.1 * (panel.high - panel.low)
     falls = [(*fall, panel.low, top) for fall in _events(result, "desaturation")]
     return panel.boxes("desaturation", falls, 0.25).line(_middles_s(lowest), lowest)

@@ -63,7 +63,7 @@
   let axis = box(width: 100%, height: 6pt, for tick in data.ticks {
     place(dx: tick.at * 100% - 15pt, box(width: 30pt, align(center, text(size: 7.5pt, fill: muted, tick.text))))
   })
-  grid(columns: (title-width, 1fr), column-gutter: 16pt, row-gutter: 5pt, ..rows.flatten(), none, axis)
+  grid(columns: (title-width, 1fr), column-gutter: 16pt, row-gutter: 7pt, ..rows.flatten(), none, axis)
 })
 
 #let severity-scale(scale) = box(width: 100%, height: 28pt, {
@@ -81,8 +81,8 @@
   spacing: 4.5pt, small(title), text(size: 11.5pt, weight: "bold", value), small(detail),
 )))
 
-#let headline(words, conclusion) = par(text(size: 17pt, weight: "bold", fill: colour(conclusion).darken(20%), words))
-#let framed(accent, body) = block(width: 100%, inset: 8pt, spacing: 0.6em, stroke: (left: accent, rest: 0.5pt + rule), body)
+#let headline(words, conclusion) = block(below: 10pt, text(size: 17pt, weight: "bold", fill: colour(conclusion).darken(20%), words))
+#let framed(accent, body) = block(width: 100%, inset: 9pt, spacing: 0.8em, stroke: (left: accent, rest: 0.5pt + rule), body)
 
 // The software's result: the lead of an unsigned report, and under the conclusion of a signed one.
 #let automatic = grid(
@@ -100,7 +100,9 @@
   },
   {
     if findings.scale != none {
-      par[Estimated AHI #text(size: if signature == none { 12pt } else { 10pt }, weight: "bold", verdict.ahi_text)]
+      par(if signature == none [
+        #small[Estimated AHI] \ #text(size: 13pt, weight: "bold", verdict.ahi_text)
+      ] else [Estimated AHI *#verdict.ahi_text*])
     }
     par(small(findings.ahi_detail))
     if findings.scale != none { severity-scale(findings.scale) }
@@ -113,6 +115,7 @@
   text(size: 16pt, weight: "bold", fill: brand)[Sleep apnea screening report],
   text(size: 11pt, name(report.clinic)),
 )
+#v(3pt)
 #grid(
   columns: (auto, 1fr, auto, 1fr), column-gutter: 0.9em, row-gutter: 0.55em, align: top,
   text(fill: muted)[Patient], [*#name(report.patient)*], text(fill: muted)[Night], report.period,
@@ -147,6 +150,7 @@
 
 #block(above: 1em, breakable: false, {
   figures(findings.night)
+  small(findings.adequacy)
   line(length: 100%, stroke: 0.4pt + rule)
   if findings.oximetry.len() > 0 { figures(findings.oximetry) } else { small[No oximetry: oxygen was not recorded, or too little of it was valid.] }
 })
@@ -166,7 +170,7 @@
 #if report.examples.len() > 0 [
   = Examples
   #block(breakable: false)[
-    #small[In apnea the heart rate cycles about once a minute: it slows during each event and surges as breathing resumes. Both sides are drawn to one scale.]
+    #small[In apnea the heart rate cycles about once a minute: it slows in each event, and surges as breathing resumes. Both sides share one scale.]
     #grid(columns: (1fr, 1fr), column-gutter: 18pt, inset: (right: 6pt), ..report.examples.map(example => {
       par[#text(weight: "bold", fill: colour(example.label).darken(20%), example.title) #small[· #example.detail]]
       for each in example.charts { chart(each, title-width: 34pt) }
@@ -176,8 +180,8 @@
 
 #set text(size: 9pt)
 = More of the night
-#if report.evidence != none { chart(report.evidence) }
-#(findings.heart.map(((title, value, detail)) => title + ": " + value + if detail != "" { " (" + detail + ")" } + ".") + (findings.unscored,) + report.notes).join(" ")
+#if report.breathing != none { chart(report.breathing) }
+#(findings.heart.map(((title, value, detail)) => title + ": " + value + if detail != "" { " (" + detail + ")" } + ".") + report.notes).join(" ")
 
 = Corrections
 #if report.corrections.len() == 0 [None: the labels are the automatic ones.] else { list(..report.corrections) }

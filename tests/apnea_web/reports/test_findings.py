@@ -151,3 +151,11 @@ def test_the_examples_are_a_swinging_heart_and_quiet_sleep():
 def test_stray_apnea_minutes_make_no_example(count, is_shown):
     result = night(minutes(100), minutes(count, 0.9), minutes(200))
     assert (typical_stretch(result, "apnea") is not None) == is_shown
+
+
+@pytest.mark.parametrize(("count", "start"), [(239, "Not adequate"), (240, "Adequate")])
+def test_four_hours_are_adequate(short_list, count, start):
+    result = night(minutes(count), unscored(5), provenance=short_list[1].provenance)
+    adequacy = describe_findings(result, Verdict.of(result), are_lights_set=False).adequacy
+    assert adequacy.startswith(start)
+    assert adequacy.endswith("Unscored: no signal 5 min.")

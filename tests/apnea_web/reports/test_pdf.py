@@ -29,7 +29,7 @@ def test_two_pages_of_vector_charts_with_all_that_a_file_needs(study, sign, pape
     for number, text in enumerate(pages, 1):
         for words in ("Testpatient", "T-001", f"Page {number} of 2", "does not rule out"):
             assert words in text
-    for words in ("Test Sleep Clinic", "2 Mar 2026, 22:30 to 03:00", "Lights off"):
+    for words in ("Test Sleep Clinic", "2 Mar 2026, 22:30 to 03:00", "Lights off", "Adequate"):
         assert words in pages[0]
     for words in ("Labelled apnea", "5 min", "beat times", "Minutes right", "Calibration:"):
         assert words in pages[1]
@@ -62,5 +62,5 @@ def test_a_letter_that_no_font_has_is_told_and_stops_the_signature(study, sign):
 def test_a_short_list_of_beats_has_a_report_too(analysed, tmp_path, rr_ms):
     np.savetxt(tmp_path / "rr.txt", rr_ms, "%d")
     text = pdf_text(current_pdf(analysed(tmp_path / "rr.txt")))
-    for words in ("Inconclusive", "without the ECG", "No AHI"):
+    for words in ("Inconclusive", "without the ECG", "No AHI", "Not adequate"):
         assert words in text
