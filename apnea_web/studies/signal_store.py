@@ -76,8 +76,6 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
         samples = np.concatenate([block[name] for block in blocks], dtype=np.float32)
         return Trace(samples, fs, math.ceil(first * block_s * fs))
 
-    sensor = "companion" if index["format"] == 1 else "sensor"
-    channels = [Channel(**channel) for channel in index[f"{sensor}s"]]
     ecg = recorded = None
     if index["ecg_fs"]:
         ecg = join("ecg", index["ecg_fs"])
@@ -87,7 +85,7 @@ def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
         recorded=recorded,
         beats_s=np.unique(np.concatenate([block["beats_s"] for block in blocks])),
         edr=join("edr", index["edr_fs"]),
-        sensors={c: join(f"{sensor}{i}", c.fs) for i, c in enumerate(channels)},
+        sensors={channel: join(name, channel.fs) for name, channel in _sensors(index).items()},
         spo2=join("spo2", SPO2_FS) if "spo2" in blocks[0] else None,
     ).cut(start_s, stop_s)
 
@@ -102,6 +100,17 @@ def read_overview(prefix: str) -> Overview:
             power=arrays["coupling_power"],
         )
     return Overview(Trace(arrays["edr"], _read_index(prefix)["edr_fs"]), coupling)
+
+
+def read_channels(prefix: str) -> list[Channel]:
+    """Those of an excerpt's ``sensors``, in their order."""
+    return list(_sensors(_read_index(prefix)).values())
+
+
+def _sensors(index: dict[str, Any]) -> dict[str, Channel]:
+    """By the name of each one's array."""
+    word = "companion" if index["format"] == 1 else "sensor"
+    return {f"{word}{i}": Channel(**channel) for i, channel in enumerate(index[f"{word}s"])}
 
 
 def _read_index(prefix: str) -> dict[str, Any]:
