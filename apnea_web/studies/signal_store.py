@@ -7,6 +7,7 @@ Below an analysis's prefix lie ``index.json`` (format, rates, channels), ``0.npz
 Format 1 has no scored SpO2, and says "companion" for "sensor". It is read as it lies.
 """
 
+import hashlib
 import io
 import json
 import math
@@ -34,7 +35,14 @@ class Overview:
 
 def write_signals(
     prefix: str, night: Excerpt, coupling: Coupling | None, duration_s: float
-) -> None:
+) -> dict[str, str]:
+    """Returns each file's SHA-256, by its name below ``prefix``."""
+    checksums = {}
+
+    def save(name: str, content: bytes) -> None:
+        default_storage.save(f"{prefix}/{name}", ContentFile(content))
+        checksums[name] = hashlib.sha256(content).hexdigest()
+
     block_count = max(1, math.ceil(duration_s / BLOCK_S))
     for number in range(block_count):
         block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
@@ -47,13 +55,13 @@ def write_signals(
             with np.errstate(over="ignore"):
                 arrays["ecg"] = block.ecg.samples.astype(np.float16)
                 arrays["removed"] = removed.astype(np.float16)
-        _write_arrays(f"{prefix}/{number}.npz", arrays | {"beats_s": block.beats_s})
+        save(f"{number}.npz", _packed(arrays | {"beats_s": block.beats_s}))
     overview = {"edr": night.edr.samples.astype(np.float32)}
     if coupling:
         overview["coupling_times_s"] = coupling.times_s
         overview["coupling_frequencies_hz"] = coupling.frequencies_hz
         overview["coupling_power"] = coupling.power.astype(np.float32)
-    _write_arrays(f"{prefix}/night.npz", overview)
+    save("night.npz", _packed(overview))
     index = {
         "format": FORMAT,
         "block_s": BLOCK_S,
@@ -62,7 +70,8 @@ def write_signals(
         "edr_fs": float(night.edr.fs),
         "sensors": [asdict(channel) for channel in night.sensors],
     }
-    default_storage.save(f"{prefix}/index.json", ContentFile(json.dumps(index).encode()))
+    save("index.json", json.dumps(index).encode())
+    return checksums
 
 
 def read_excerpt(prefix: str, start_s: float, stop_s: float) -> Excerpt:
@@ -118,10 +127,10 @@ def _read_index(prefix: str) -> dict[str, Any]:
         return json.load(stored)
 
 
-def _write_arrays(name: str, arrays: dict[str, FloatArray]) -> None:
+def _packed(arrays: dict[str, FloatArray]) -> bytes:
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
-    default_storage.save(name, ContentFile(buffer.getvalue()))
+    return buffer.getvalue()
 
 
 def _read_arrays(name: str) -> dict[str, FloatArray]:
