@@ -5,6 +5,7 @@ from django.conf import settings
 
 from analysis.models import available_models
 from analysis.settings import METHOD_TABLES
+from apnea_web.studies.verdict import is_research
 
 _LABELS = {
     "baseline": "Baseline removal",
@@ -19,9 +20,12 @@ class MethodsForm(forms.Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        models = [(card.name, _titled(card.name, card.title)) for card in available_models()]
+        models: dict[bool, list[tuple[str, str]]] = {False: [], True: []}
+        for card in available_models():
+            models[is_research(card.method)].append((card.name, _titled(card.name, card.title)))
         self.fields["model"] = forms.ChoiceField(
-            choices=[("", "Recommended"), *models], required=False
+            choices=[("", "Recommended"), *models[False], ("For research only", models[True])],
+            required=False,
         )
         for stage, table in METHOD_TABLES.items():
             methods = [(name, _titled(name, title)) for name, title in table.choices]
