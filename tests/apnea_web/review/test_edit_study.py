@@ -3,6 +3,12 @@ import pytest
 from apnea_web.errors import Refused
 from apnea_web.review.services import undo_edit
 from apnea_web.studies.outcome import automatic_result, reviewed_result
+from tests.analysis.scoring.nights import minutes, unscored
+
+
+@pytest.fixture
+def study(scripted):
+    return scripted(minutes(100, 0.9), minutes(170), unscored(10))
 
 
 def labels(result):
@@ -13,7 +19,7 @@ def test_the_ahi_follows_an_edit_and_the_automatic_result_stays(study, edit):
     before = automatic_result(study)
     edit("normal", 0, 269)
     study.refresh_from_db()
-    assert set(labels(reviewed_result(study))) == {"normal"}
+    assert set(labels(reviewed_result(study))) == {"normal", "unscored"}
     assert (study.ahi, study.decision) == (0, "normal")
     assert automatic_result(study) == before
     assert before.decision == "apnea"
@@ -29,20 +35,34 @@ def test_undoing_brings_back_what_lay_under_an_edit(study, edit, physician):
     assert (later.author.username, later.undone_by) == ("technician", physician)
 
 
-def test_lights_and_exclusions_can_leave_too_little(study, edit):
+def test_lights_and_exclusions_leave_minutes_out(study, edit):
     edit("lights-off", 10)
     edit("lights-on", 260)
     assert reviewed_result(study).scored_minutes == 250
     edit("excluded", 100, 110)
     result = reviewed_result(study)
-    assert (result.scored_minutes, result.decision) == (239, "inconclusive")
+    assert (result.scored_minutes, result.decision) == (239, "apnea")
 
 
 @pytest.mark.parametrize(
     ("kind", "first", "last"),
-    [("apnea", -1, 3), ("apnea", 5, 4), ("normal", 0, 270), ("lights-on", 0, 0)],
+    [
+        ("apnea", -1, 3),
+        ("apnea", 5, 4),
+        ("normal", 0, 280),
+        ("apnea", 270, 279),
+        ("lights-on", 0, 0),
+    ],
 )
 def test_an_impossible_edit_leaves_no_row(study, edit, kind, first, last):
     with pytest.raises(Refused):
         edit(kind, first, last)
     assert not study.edits.exists()
+
+
+def test_agreeing_with_the_labels_changes_no_figure(study, edit):
+    before = study.verdict
+    edit("normal", 100, 269)
+    edit("apnea", 0, 99)
+    study.refresh_from_db()
+    assert study.verdict == before
