@@ -14,7 +14,7 @@ PATIENCE_MS = 60_000
 def watched_page(browser, base_url):
     """A page that fails its test on a script error, a CSP violation or a call to another host."""
     expect.set_options(timeout=PATIENCE_MS)
-    context = browser.new_context(base_url=base_url, viewport={"width": 1360, "height": 900})
+    context = browser.new_context(base_url=base_url, viewport={"width": 1440, "height": 900})
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 
@@ -42,6 +42,16 @@ def sign_in(page, username, password=PASSWORD):
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in").click()
     expect(page.get_by_role("heading", name="Worklist", exact=True)).to_be_visible()
+
+
+def open_study(page, study, username="physician"):
+    sign_in(page, username)
+    page.goto(f"/studies/{study.pk}/")
+    expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
 
 
 def assert_accessible(page):

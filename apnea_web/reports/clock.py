@@ -82,6 +82,11 @@ def dark_windows(result: Result) -> list[Window]:
     return [Window(first * MINUTE_S, stop * MINUTE_S) for first, stop in true_runs(counts).tolist()]
 
 
+def is_all_dark(result: Result) -> bool:
+    """Whether the lights leave none of the recording out."""
+    return sum(w.end_s - w.start_s for w in dark_windows(result)) > result.duration_s - MINUTE_S
+
+
 def format_duration(minutes: float) -> str:
     hours, rest = divmod(whole(minutes), 60)
     return f"{hours} h {rest:02} min" if hours else f"{rest} min"

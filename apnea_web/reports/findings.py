@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.arrays import MINUTE_S
 from analysis.notes import Note
 from analysis.scoring import SEVERITY_BOUNDS, UNSCORED_REASONS, Result
 from analysis.scoring.calibration import ENOUGH_MINUTES
-from apnea_web.reports.clock import NightClock, dark_windows, format_duration
+from apnea_web.reports.clock import NightClock, dark_windows, format_duration, is_all_dark
 from apnea_web.studies.verdict import Verdict, whole
 
 # The four bands of the severity scale are drawn equally wide.
 _SCALE_AHI = (0, *SEVERITY_BOUNDS, 90)
 _BAND_NAMES = ("None", "Mild", "Moderate", "Severe")
+_SPO2_FLOOR = 70
 _QUALITY_FROM_USABLE = {"Good": 0.9, "Fair": 0.7, "Poor": 0.0}
 
 
@@ -65,6 +65,11 @@ def describe_findings(result: Result, verdict: Verdict, *, are_lights_set: bool)
     )
 
 
+def spo2_floor(lowest: float) -> int:
+    """Where a plot of SpO2 begins: on one scale, lowered only so that no fall is cut off."""
+    return min(_SPO2_FLOOR, int(lowest // 10 * 10))
+
+
 def _ahi_detail(verdict: Verdict) -> str:
     if verdict.interval:
         return "90% interval {} to {} events an hour".format(*verdict.interval)
@@ -89,7 +94,7 @@ def _lights(result: Result, are_set: bool) -> Figure:
     windows, clock = dark_windows(result), NightClock.of(result)
     if not windows:
         return Figure("Lights off", "No night found")
-    if not are_set and sum(w.end_s - w.start_s for w in windows) > result.duration_s - MINUTE_S:
+    if not are_set and is_all_dark(result):
         return Figure("Lights off", "Not set", "the whole recording counts")
     source = "set in review" if are_set else "estimated"
     times = "; ".join(clock.between(window.start_s, window.end_s) for window in windows)

@@ -12,4 +12,7 @@ urlpatterns = [
     path("<uuid:study_id>/edits/", views.add_edit, name="edit"),
     path("<uuid:study_id>/edits/<int:edit_id>/undo/", views.undo_edit, name="undo"),
     path("<uuid:study_id>/analyse/", views.analyse_again, name="analyse"),
+    path("<uuid:study_id>/analyses/<int:analysis_id>/current/", views.make_current, name="current"),
+    path("<uuid:study_id>/lights/", views.set_lights, name="lights"),
+    path("<uuid:study_id>/start/", views.set_start, name="start"),
 ]

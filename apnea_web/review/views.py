@@ -1,32 +1,48 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.forms import Form
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST
-from django_htmx.http import HttpResponseClientRefresh
+from django_htmx.http import HttpResponseLocation
 
 from analysis.method_table import MethodError
-from analysis.respiration import EDR_METHODS
 from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.errors import Refused
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.exports import EXPORTS
-from apnea_web.reports.identity import own_reports
 from apnea_web.reports.presentation import study_context
 from apnea_web.review import plot_data, services
-from apnea_web.review.forms import AnalyseAgainForm, EditForm, WindowForm
+from apnea_web.review.forms import AnalyseAgainForm, EditForm, LightsForm, StartForm, WindowForm
+from apnea_web.review.night_data import scoring_data
+from apnea_web.review.page import changing_context, page_context, page_key
 from apnea_web.studies import services as study_services
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Stage, Study
+from apnea_web.studies.outcome import require_result
 
 _LONG_WAIT = timedelta(minutes=1)
-_WINDOWS = {10: "10 s", 30: "30 s", 60: "1 min", 120: "2 min", 300: "5 min", 600: "10 min"}
+_SIGNALS_LOST = (
+    "The stored signals of this analysis are missing. Analyse the study again, or ask your "
+    "administrator to restore them from a backup."
+)
+#: The templates that are drawn again after a correction, by the id of the element that holds each.
+_CHANGING_PARTS = {
+    "verdict": "reports/verdict.html",
+    "findings": "reports/findings.html",
+    "nights": "review/nights.html",
+    "lights": "review/lights.html",
+    "corrections": "review/corrections.html",
+    "analyses": "review/analyses.html",
+}
 
 
 @require_GET
@@ -41,22 +57,7 @@ def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     result = context.get("result")
     if result is None:
         return render(request, "review/failed.html", context)
-    clock = NightClock.of(result)
-    context |= {
-        "exports": EXPORTS,
-        "windows": _WINDOWS,
-        "edr_choices": EDR_METHODS.choices,
-        "reports": own_reports(study).select_related("signed_by").reverse(),
-        "night": {
-            "startOfDayS": clock.start_of_day_s,
-            "axisTitle": clock.axis_title,
-            "hasEcg": result.provenance["input"]["has_ecg"],
-            "revision": study.revision,
-            "page": _page_key(study),
-            "minutes": plot_data.minute_data(result),
-        },
-    }
-    return render(request, "review/study.html", context)
+    return render(request, "review/study.html", context | page_context(study, result))
 
 
 @require_GET
@@ -64,7 +65,9 @@ def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 def progress(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     study = get_study(study_id)
     if not study.is_pending:
-        return HttpResponseClientRefresh()
+        # Swapped in, not loaded anew, so that Plotly is read while the analysis runs.
+        address = reverse("review:study", args=[study_id])
+        return HttpResponseLocation(address, target="#content", select="#content", swap="outerHTML")
     return render(request, "review/progress.html", _progress(study))
 
 
@@ -73,7 +76,7 @@ def progress(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 def state(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     """Polled, so that a reviewer sees another's edits. Empty while nothing has changed."""
     study = get_study(study_id)
-    if request.GET.dict() == {"revision": str(study.revision), "page": _page_key(study)}:
+    if request.GET.dict() == {"revision": str(study.revision), "page": page_key(study)}:
         return HttpResponse(status=204)
     return _state(request, study)
 
@@ -81,7 +84,10 @@ def state(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 @require_GET
 @requires(Right.WORK)
 def night(request: SignedInRequest, study_id: UUID) -> HttpResponse:
-    return JsonResponse(plot_data.night_data(_signals_prefix(study_id)))
+    try:
+        return JsonResponse(plot_data.breathing_data(_signals_prefix(study_id)))
+    except FileNotFoundError:
+        return _refusal(_SIGNALS_LOST)
 
 
 @require_GET
@@ -94,6 +100,8 @@ def window(request: SignedInRequest, study_id: UUID) -> HttpResponse:
         return JsonResponse(plot_data.window_data(prefix, **form.cleaned_data))
     except MethodError as error:
         return _refusal(str(error))
+    except FileNotFoundError:
+        return _refusal(_SIGNALS_LOST)
 
 
 @require_POST
@@ -121,16 +129,57 @@ def undo_edit(request: SignedInRequest, study_id: UUID, edit_id: int) -> HttpRes
 
 @require_POST
 @requires(Right.WORK)
+def set_lights(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    study = get_study(study_id)
+    with _refusal_told(request):
+        form = LightsForm(request.POST, clock=NightClock.of(require_result(study)))
+        services.set_lights(study_id=study_id, actor=request.user, **_cleaned(form))
+    return redirect("review:study", study_id)
+
+
+@require_POST
+@requires(Right.WORK)
+def set_start(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    get_study(study_id)
+    with _refusal_told(request):
+        start = _cleaned(StartForm(request.POST))
+        services.set_start(study_id=study_id, actor=request.user, **start)
+    return redirect("review:study", study_id)
+
+
+@require_POST
+@requires(Right.WORK)
+def make_current(request: SignedInRequest, study_id: UUID, analysis_id: int) -> HttpResponse:
+    get_study(study_id)
+    with _refusal_told(request):
+        services.make_current(study_id=study_id, analysis_id=analysis_id, actor=request.user)
+    return redirect("review:study", study_id)
+
+
+@require_POST
+@requires(Right.WORK)
 def analyse_again(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     form = AnalyseAgainForm(request.POST, study=get_study(study_id))
-    try:
+    with _refusal_told(request):
         if not form.is_valid():
             raise Refused("That channel or method is not available. Choose again.")
         options = None if "retry" in request.POST else form.cleaned_data
         study_services.analyse_again(study_id=study_id, actor=request.user, options=options)
+    return redirect("review:study", study_id)
+
+
+@contextmanager
+def _refusal_told(request: SignedInRequest) -> Iterator[None]:
+    try:
+        yield
     except Refused as refusal:
         messages.error(request, str(refusal))
-    return redirect("review:study", study_id)
+
+
+def _cleaned(form: Form) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    return form.cleaned_data
 
 
 def _progress(study: Study) -> dict[str, object]:
@@ -151,11 +200,6 @@ def _signals_prefix(study_id: UUID) -> str:
     return prefix
 
 
-def _page_key(study: Study) -> str:
-    """Changes with whatever needs the whole page again."""
-    return f"{study.latest_analysis_id}-{study.status}-{study.signed_report_id}-{study.patient_id}"
-
-
 def _change(request: SignedInRequest, study_id: UUID, change: Callable[[], object]) -> HttpResponse:
     get_study(study_id)
     try:
@@ -169,18 +213,14 @@ def _state(request: SignedInRequest, study: Study) -> HttpResponse:
     context = study_context(study)
     if "result" not in context:
         raise Http404
-    parts = {
-        "findings": "reports/findings.html",
-        "corrections": "review/corrections.html",
-        "verdict": "reports/verdict.html",
-        "outcome": "review/outcome.html",
-    }
+    context |= changing_context(study, context["result"])
+    html = {key: render_to_string(name, context, request) for key, name in _CHANGING_PARTS.items()}
     return JsonResponse(
         {
             "revision": study.revision,
-            "page": _page_key(study),
-            "minutes": plot_data.minute_data(context["result"]),
-            "html": {key: render_to_string(name, context, request) for key, name in parts.items()},
+            "page": page_key(study),
+            "scoring": scoring_data(context["result"]),
+            "html": html,
         }
     )
 

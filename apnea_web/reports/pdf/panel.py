@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.arrays import FloatArray, true_runs
+from apnea_web.reports.findings import spo2_floor
 
 #: As on the pages; see static/css.
 COLOURS = {
@@ -25,7 +26,6 @@ COLOURS = {
     "fast-rate": "#b2182b",
     "slow-rate": "#009e73",
 }
-_SPO2_FLOOR = 70
 
 Span = tuple[float, float]
 
@@ -59,8 +59,7 @@ class Panel:
         return self
 
     def for_spo2(self, lowest: float) -> Self:
-        """A fixed scale, lowered only so that no fall is cut off."""
-        self.low, self.high = min(_SPO2_FLOOR, lowest // 10 * 10), 100
+        self.low, self.high = spo2_floor(lowest), 100
         self.ticks = {value: f"{value:g}" for value in (self.low, 90, 100)}
         return self.line(np.array(self.span_s), np.full(2, 90.0), 0.4, "unscored")
 

@@ -1,29 +1,32 @@
 // The review page: ties the plots, the controls and the keys together.
 
-import { Clock } from "./clock.js";
-import { onTimeClick } from "./plots.js";
+import { Editor } from "./editing.js";
+import { onTimeClick } from "./lanes.js";
+import { Night, capitalised } from "./night.js";
 import { Selection } from "./selection.js";
 import { Refusal, StudyState, ask } from "./server.js";
-import { drawStrip } from "./strip.js";
-import { Timeline, describeMinute } from "./timeline.js";
-import { drawWindow } from "./window.js";
+import { Timeline } from "./timeline.js";
+import { Viewer } from "./viewer.js";
 
 const byId = (id) => document.getElementById(id);
-const night = JSON.parse(byId("night-data").textContent);
-const clock = new Clock(night.startOfDayS);
-const timeline = new Timeline(byId("timeline"), clock, night);
-const selection = new Selection(night.minutes.label.length);
-const isEditable = Boolean(byId("first-minute"));
-let [isLoading, isStale] = [false, false];
+const PLACE_KEY = `place ${location.pathname}`;
+const night = new Night(JSON.parse(byId("night-data").textContent));
+const selection = new Selection(night.minuteCount, Number(byId("window-length").value));
+const timeline = new Timeline(byId("timeline"), night);
+const viewer = new Viewer(byId("window"), night, selection);
 
-const state = new StudyState(night, ({ minutes, html }) => {
+const state = new StudyState(night, ({ scoring, html }) => {
   for (const [id, markup] of Object.entries(html)) {
-    if (byId(id)) byId(id).innerHTML = markup;
+    const isBeingFilled = byId(id)?.querySelector("input:focus");
+    if (byId(id) && !isBeingFilled) byId(id).innerHTML = markup;
   }
-  timeline.minutes = minutes;
+  night.scoring = scoring;
   describeSelection();
+  viewer.draw();
   timeline.draw();
+  document.body.dispatchEvent(new Event("study-changed"));
 });
+const editor = new Editor({ night, selection, viewer, state, page: { tell, show, reporting } });
 
 function tell(message) {
   Object.assign(byId("viewer-message"), { textContent: message, hidden: !message });
@@ -39,144 +42,121 @@ async function reporting(work) {
 }
 
 function describeSelection() {
-  const { minute, range: [first, last] } = selection;
-  const label = timeline.minutes.label[minute];
-  byId("minute-heading").textContent = `Minute ${minute + 1} · ${clock.text(minute * 60)}`;
-  Object.assign(byId("minute-label"), { textContent: label[0].toUpperCase() + label.slice(1), className: `badge badge-${label}` });
-  byId("minute-detail").textContent = describeMinute(timeline.minutes, minute);
-  timeline.mark(first * 60, (last + 1) * 60, selection.cursorS);
+  const { minute } = selection;
+  const label = night.minutes.label[minute];
+  byId("minute-heading").textContent = night.clock.text(minute * 60, { day: true });
+  Object.assign(byId("minute-label"), { textContent: capitalised(label), className: `badge badge-${label}` });
+  byId("minute-detail").textContent = byId("minute-detail").title = night.describeMinute(minute);
+  timeline.mark(...selection.rangeS, selection.cursorS);
 }
 
-function fillRange() {
-  if (!isEditable) return;
-  [byId("first-minute").value, byId("last-minute").value] = selection.range.map((minute) => minute + 1);
-  describeRange();
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
 }
 
-function typedRange() {
-  return ["first-minute", "last-minute"].map((id) => byId(id).valueAsNumber - 1);
-}
-
-function describeRange() {
-  const [first, last] = typedRange();
-  const isValid = first >= 0 && first <= last && last < selection.minuteCount;
-  byId("range-times").textContent = isValid ? `${clock.text(first * 60)}–${clock.text((last + 1) * 60)}` : "";
-  if (isValid) timeline.mark(first * 60, (last + 1) * 60, selection.cursorS);
-}
-
-function offerOverlays(sensors) {
-  const breathing = sensors.filter(({ kind }) => kind !== "spo2");
-  if (!breathing.length || !byId("overlay-choice").hidden) return;
-  byId("overlay").append(...breathing.map(({ label }) => new Option(label, label)));
-  byId("overlay-choice").hidden = false;
-}
-
-/** One request at a time: a held key skips the windows that it has already passed. */
-async function loadWindow() {
-  isStale = isLoading;
-  if (isLoading) return;
-  isLoading = true;
-  const element = byId("window");
-  element.setAttribute("aria-busy", "true");
-  try {
-    const { view } = selection;
-    const query = { start_s: view.startS, length_s: view.lengthS, strip_s: view.stripS, edr: byId("edr-method")?.value ?? "" };
-    const data = await ask("GET", `window/?${new URLSearchParams(query)}`);
-    if (night.hasEcg) {
-      offerOverlays(data.sensors);
-      byId("strip-scale").textContent = drawStrip(byId("strip"), data, view.stripS);
-      byId("strip-heading").textContent = `ECG from ${clock.text(view.stripS, { seconds: true })}`;
-    }
-    await drawWindow(element, clock, data, { ...view, overlay: byId("overlay")?.value });
-    element.dataset.startS = view.startS;
-    element.setAttribute("aria-busy", String(isStale));
-  } finally {
-    isLoading = false;
-  }
-  if (isStale) await loadWindow();
-}
-
-function show(move) {
+function show(move, { scroll = true } = {}) {
   tell("");
-  move?.();
+  byId("event-detail").textContent = "";
+  move();
+  sessionStorage.setItem(PLACE_KEY, selection.cursorS);
   describeSelection();
-  fillRange();
-  return reporting(loadWindow());
+  editor.describeRange();
+  if (scroll) viewer.bringIntoView();
+  return reporting(viewer.load());
 }
 
-function jump(direction) {
-  show(() => selection.jumpToRun(timeline.minutes.label, direction) || tell(`There is no ${direction > 0 ? "later" : "earlier"} run of apnea.`));
+function jumpToRun(direction) {
+  show(() => selection.jumpToRun(night.minutes.label, direction) || tell(`There is no ${direction > 0 ? "later" : "earlier"} run of apnea.`));
+}
+
+function jumpToEvent(kind, { shiftKey }) {
+  const [events, { title, unit }] = [night.eventsOf(kind), night.eventKinds[kind]];
+  if (!events.length) return tell(`${title}: none was found in this recording.`);
+  return show(() => {
+    const index = selection.jumpToEvent(events, shiftKey ? -1 : 1);
+    const [startS, endS, size] = events[index];
+    const length = endS - startS < 120 ? `${Number((endS - startS).toFixed(kind === "pause" ? 1 : 0))} s` : `${Math.round((endS - startS) / 60)} min`;
+    byId("event-detail").textContent = [`${title} ${index + 1} of ${events.length}`, length, unit && size && `${Math.round(size)} ${unit}`].filter(Boolean).join(", ");
+  });
 }
 
 function changeLength(steps) {
   const choice = byId("window-length");
   choice.selectedIndex = Math.min(Math.max(choice.selectedIndex + steps, 0), choice.length - 1);
-  show(() => { selection.lengthS = Number(choice.value); });
+  show(() => selection.setLength(Number(choice.value)));
 }
 
-function edit(kind) {
-  if (!isEditable) return;
-  tell("");
-  const [first, last] = typedRange();
-  reporting(state.change("edits/", { kind, first_minute: kind === "lights-on" ? last : first, last_minute: last }));
-}
-
-function undo(findButton) {
-  tell("");
-  reporting(state.change(() => findButton() && `edits/${findButton().dataset.undo}/undo/`));
+async function toggleBreathing(button) {
+  timeline.breathing = timeline.breathing ? null : await ask("GET", "night/");
+  button.setAttribute("aria-pressed", Boolean(timeline.breathing));
+  await timeline.draw();
 }
 
 const actions = {
   previous: (event) => show(() => selection.step(-1, { extend: event.shiftKey })),
   next: (event) => show(() => selection.step(1, { extend: event.shiftKey })),
-  "previous-run": () => jump(-1),
-  "next-run": () => jump(1),
+  "previous-run": () => jumpToRun(-1),
+  "next-run": () => jumpToRun(1),
   "zoom-in": () => timeline.zoomAround(selection.cursorS, 1 / 3),
-  "zoom-out": () => timeline.zoom(0, timeline.durationS),
+  "zoom-out": () => timeline.zoom(0, night.durationS),
+  "zoom-to-night": (_, button) => {
+    const [fromS, toS] = night.scoring.windows[button.dataset.night];
+    timeline.zoom(fromS - 1800, toS + 1800);
+    if (selection.cursorS < fromS || selection.cursorS >= toS) show(() => selection.moveTo(fromS));
+  },
+  breathing: (_, button) => reporting(toggleBreathing(button)),
 };
 const keys = {
   arrowleft: actions.previous,
   arrowright: actions.next,
+  pageup: () => show(() => selection.turnPage(-1)),
+  pagedown: () => show(() => selection.turnPage(1)),
   "[": actions["previous-run"],
   "]": actions["next-run"],
   "+": () => changeLength(-1),
   "=": () => changeLength(-1),
   "-": () => changeLength(1),
-  a: () => edit("apnea"),
-  n: () => edit("normal"),
-  x: () => edit("excluded"),
-  u: () => undo(() => document.querySelector("[data-mine]")),
+  a: () => editor.editByKey("apnea"),
+  n: () => editor.editByKey("normal"),
+  x: () => editor.editByKey("excluded"),
+  u: () => editor.undoByKey(),
+  s: () => state.queue.then(() => byId("sign")?.click()),
+  escape: () => tell(""),
 };
+for (const [kind, { key }] of Object.entries(night.eventKinds)) keys[key.toLowerCase()] = (event) => jumpToEvent(kind, event);
 
 document.addEventListener("click", (event) => {
+  closeMenus(event.target.closest("a") ? null : event.target.closest(".menu"));
   const button = event.target.closest("button");
-  if (button?.dataset.action) actions[button.dataset.action](event);
-  if (button?.dataset.edit) edit(button.dataset.edit);
-  if (button?.dataset.undo) undo(() => button);
+  if (button?.dataset.action) actions[button.dataset.action](event, button);
+  if (button?.dataset.event) jumpToEvent(button.dataset.event, event);
+  if (button?.dataset.edit) editor.edit(button.dataset.edit);
+  if (button?.dataset.undo) editor.undo(button);
 });
 document.addEventListener("keydown", (event) => {
-  const key = event.key.toLowerCase();
+  const key = event.key?.toLowerCase();
   // Many keyboards need AltGr, which shows as Ctrl and Alt, for a bracket.
   const isShortcut = event.metaKey || ((event.ctrlKey || event.altKey) && !"[]".includes(key));
-  if (!keys[key] || isShortcut || event.target.closest("input, select, textarea")) return;
-  if (event.repeat && /^[a-z]$/.test(key)) return;
+  // The viewer's own menus keep only the up and down arrows, so that stepping goes on after them.
+  const isTyping = event.target.closest("dialog, textarea, input:not([name=sensor]), form select");
+  if (!keys[key] || isShortcut || isTyping) return;
   event.preventDefault();
+  if (event.repeat && "anxus".includes(key)) return;
+  closeMenus();
   keys[key](event);
 });
 byId("window-length").addEventListener("change", () => changeLength(0));
-for (const id of ["edr-method", "overlay"]) byId(id)?.addEventListener("change", () => reporting(loadWindow()));
-for (const id of ["first-minute", "last-minute"]) byId(id)?.addEventListener("input", describeRange);
-onTimeClick(byId("timeline"), clock, (timeS, event) => {
-  show(() => selection.moveTo(timeS, { extend: event.shiftKey }));
-  if (!event.shiftKey) byId("window").scrollIntoView({ block: "nearest" });
-});
-onTimeClick(byId("window"), clock, (timeS) => show(() => selection.moveTo(timeS)));
+byId("channels")?.addEventListener("change", () => reporting(viewer.load()));
+/** A click on a plot takes the keys back from a form. */
+const pointAt = (timeS, options) => {
+  document.activeElement?.blur();
+  closeMenus();
+  show(() => selection.pointAt(timeS, options));
+};
+onTimeClick(byId("timeline"), (timeS, event) => pointAt(timeS, { extend: event.shiftKey }));
+onTimeClick(byId("window"), (timeS, event) => pointAt(timeS, { extend: event.shiftKey, hold: true }));
 
-const signals = ask("GET", "night/");
-selection.lengthS = Number(byId("window-length").value);
-selection.moveTo(Math.max(night.minutes.label.indexOf("apnea"), 0) * 60);
-await reporting(signals.then((data) => { timeline.signals = data; }));
+// The signals are on their way while the strip is drawn.
+const opening = show(() => selection.moveTo(Number(sessionStorage.getItem(PLACE_KEY) ?? night.openingMinute * 60)), { scroll: false });
 await timeline.draw();
-describeSelection();
-fillRange();
-await reporting(loadWindow());
+await opening;

@@ -2,9 +2,11 @@
 
 import { STRIP_S } from "./strip.js";
 
+const clamp = (value, low, high) => Math.max(Math.min(value, high), low);
+
 export class Selection {
-  constructor(minuteCount) {
-    Object.assign(this, { minuteCount, cursorS: 0, anchor: 0, lengthS: 60 });
+  constructor(minuteCount, lengthS) {
+    Object.assign(this, { durationS: minuteCount * 60, lengthS, cursorS: 0, anchor: 0, heldStartS: null });
   }
 
   get minute() {
@@ -16,21 +18,47 @@ export class Selection {
     return [Math.min(this.anchor, this.minute), Math.max(this.anchor, this.minute)];
   }
 
-  get view() {
-    const { lengthS, cursorS } = this;
-    const aroundMinute = Math.max(this.minute * 60 + 30 - lengthS / 2, 0);
-    return { lengthS, stripS: cursorS, startS: lengthS < 60 ? cursorS - (cursorS % lengthS) : aroundMinute };
+  get rangeS() {
+    const [first, last] = this.range;
+    return [first * 60, (last + 1) * 60];
   }
 
-  moveTo(timeS, { extend = false } = {}) {
-    const inside = Math.min(Math.max(timeS, 0), this.minuteCount * 60 - 1);
-    this.cursorS = Math.floor(inside / STRIP_S) * STRIP_S;
+  /** Around the whole range where it fits, else around the cursor. */
+  get view() {
+    const { lengthS, cursorS, rangeS: [fromS, toS] } = this;
+    let startS = cursorS + (STRIP_S - lengthS) / 2;
+    if (toS - fromS <= lengthS) startS = (fromS + toS - lengthS) / 2;
+    else if (lengthS >= 60) startS = this.minute === this.range[0] ? fromS : toS - lengthS;
+    return { lengthS, stripS: cursorS, startS: this.heldStartS ?? clamp(startS, 0, this.durationS - lengthS) };
+  }
+
+  /** With `hold`, the signals stay where they are. */
+  moveTo(timeS, { extend = false, hold = false } = {}) {
+    this.heldStartS = hold ? this.view.startS : null;
+    this.cursorS = Math.floor(clamp(timeS, 0, this.durationS - STRIP_S));
     if (!extend) this.anchor = this.minute;
+  }
+
+  pointAt(timeS, options) {
+    this.moveTo(timeS - (timeS % STRIP_S), options);
+  }
+
+  choose(first, last) {
+    this.moveTo(last * 60);
+    this.moveTo(first * 60, { extend: true });
+  }
+
+  setLength(lengthS) {
+    Object.assign(this, { lengthS, heldStartS: null });
   }
 
   step(direction, options) {
     const nextS = this.cursorS + direction * Math.min(this.lengthS, 60);
-    if (nextS >= 0 && nextS < this.minuteCount * 60) this.moveTo(nextS, options);
+    if (nextS >= 0 && nextS < this.durationS) this.moveTo(nextS, options);
+  }
+
+  turnPage(direction) {
+    this.moveTo(this.cursorS + direction * this.lengthS);
   }
 
   /** To the start of the next or the previous run of apnea. False if there is none. */
@@ -42,5 +70,14 @@ export class Selection {
       }
     }
     return false;
+  }
+
+  /** To the next or the previous event, round the night's end. Returns its index. */
+  jumpToEvent(events, direction) {
+    // A little before its start, so that the ECG shows how it began, but within its minute.
+    const stopsS = events.map(([startS]) => Math.floor(Math.min(Math.max(startS - 2, startS - (startS % 60)), this.durationS - STRIP_S)));
+    const index = direction > 0 ? Math.max(stopsS.findIndex((timeS) => timeS > this.cursorS), 0) : stopsS.findLastIndex((timeS) => timeS < this.cursorS);
+    this.moveTo(stopsS.at(index));
+    return index < 0 ? events.length - 1 : index;
   }
 }

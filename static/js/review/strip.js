@@ -3,7 +3,7 @@
 export const STRIP_S = 10;
 const MM_PER_S = 25;
 const WIDTH_MM = STRIP_S * MM_PER_S;
-const HEIGHT_MM = 35;
+const HEIGHT_MM = 25;
 const GAINS_MM_PER_MV = [10, 5, 2.5];
 
 function shape(name, attributes) {
@@ -23,7 +23,7 @@ function grid(stepMm, stroke, width) {
 export function drawStrip(svg, data, startS) {
   const { times, values } = data.strip ?? { times: [], values: [] };
   const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const gain = GAINS_MM_PER_MV.find((each) => (high - low) * each < HEIGHT_MM - 3) ?? GAINS_MM_PER_MV.at(-1);
+  const gain = GAINS_MM_PER_MV.find((each) => (high - low) * each < HEIGHT_MM - 5) ?? GAINS_MM_PER_MV.at(-1);
   const zeroMm = Math.round((HEIGHT_MM / 2 + ((high + low) / 2) * gain) / 5) * 5;
   const x = (timeS) => ((timeS - startS) * MM_PER_S).toFixed(2);
   const d = values.map((value, index) => {
@@ -37,5 +37,5 @@ export function drawStrip(svg, data, startS) {
     shape("path", { d, fill: "none", stroke: "#17242f", "stroke-width": 0.25, "stroke-linejoin": "round" }),
     ...data.beats.map((timeS) => shape("circle", { cx: x(timeS), cy: 1.2, r: 0.5, fill: "#d55e00" })),
   );
-  return `${MM_PER_S} mm/s, ${gain} mm/mV: a small square is 0.04 s by ${1 / gain} mV. Hum and wander are removed.`;
+  return `${MM_PER_S} mm/s, ${gain} mm/mV: a small square is 0.04 s by ${1 / gain} mV. Hum and wander removed.`;
 }

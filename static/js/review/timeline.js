@@ -1,146 +1,190 @@
-// The whole night.
+// The night's strip: all of the recording, or the part that is zoomed to.
 
-import { CONFIG, axisOf, colour, line, stackedLayout } from "./plots.js";
+import { colour, drawLanes, endTicks, extent, onResize, placeMarker, runs, shade } from "./lanes.js";
+import { spans } from "./night.js";
 
-const [LABEL, PROBABILITY, HEART_RATE, EDR, BREATHING, COUPLING] = [0, 1, 2, 3, 4, 5];
 // Labels differ in height too, so that colour is not the only cue.
 const LABEL_HEIGHTS = { apnea: 1, normal: 0.35, unscored: 1 };
+const STAGE_DEPTHS = { W: 4, REM: 3, N1: 2, N2: 1, sleep: 1, N3: 0 };
 const EDR_COLUMNS = 1200;
 const SHORTEST_ZOOM_S = 300;
 
-function panels() {
-  return [
-    { title: "Label", weight: 0.32, axis: { range: [-0.3, 1], visible: false } },
-    { title: "Probability<br>of apnea", weight: 1, axis: { range: [0, 1], tickvals: [0, 0.5, 1] } },
-    { title: "Heart rate<br>bpm", weight: 1 },
-    { title: "EDR", weight: 0.8, axis: { range: [-2.2, 2.2], visible: false } },
-    { title: "Breathing<br>per min", weight: 0.8 },
-    { title: "Coupling<br>Hz", weight: 1.3, axis: { range: [0, 0.45], tickvals: [0.1, 0.4], showgrid: false } },
-  ];
-}
-
-export function describeMinute(minutes, index) {
-  const parts = [];
-  if (minutes.reason[index]) parts.push(minutes.reason[index]);
-  else parts.push(`probability of apnea ${Math.round(minutes.probability[index] * 100)}%`);
-  if (minutes.edited[index]) parts.push("corrected");
-  if (minutes.heartRate[index]) parts.push(`${Math.round(minutes.heartRate[index])} bpm`);
-  if (minutes.breathingRate[index]) parts.push(`${Math.round(minutes.breathingRate[index])} breaths/min`);
-  return parts.join(" · ");
-}
-
 export class Timeline {
-  constructor(element, clock, night) {
-    Object.assign(this, { element, clock, axisTitle: night.axisTitle, minutes: night.minutes });
-    this.durationS = night.minutes.label.length * 60;
-    this.range = [0, this.durationS];
-    // Not one of Plotly's shapes: moving those would redraw the whole night at each step.
-    this.marker = Object.assign(document.createElement("div"), { className: "timeline-marker" });
+  constructor(element, night) {
+    Object.assign(this, { element, night, rangeS: [0, night.durationS], breathing: null });
+    this.middlesS = night.minutes.label.map((_, index) => index * 60 + 30);
+    this.marker = Object.assign(document.createElement("div"), { className: "marker" });
   }
 
   async draw() {
-    const isFirst = !this.element.layout;
-    const layout = stackedLayout(this.element, panels(), {
-      range: this.range.map((end) => this.clock.toAxis(end)),
-      tickformat: "%H:%M",
-      hoverformat: "%H:%M",
-      title: { text: this.axisTitle, standoff: 6, font: { size: 11 } },
-    });
-    const traces = [...this.minuteTraces(), ...this.signalTraces()];
-    await Plotly.react(this.element, traces, { ...layout, hovermode: "x", hoversubplots: "axis" }, CONFIG);
+    const { element, night, rangeS } = this;
+    const isFirst = !element.layout;
+    await drawLanes(element, this.lanes(), { clock: night.clock, rangeS, shapes: this.lightsOn() });
     if (isFirst) {
-      this.element.append(this.marker);
-      this.element.on("plotly_relayout", (change) => {
+      element.on("plotly_relayout", (change) => {
         const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-        if (ends.every(Boolean)) this.zoom(...ends.map((end) => this.clock.fromAxis(end)));
+        if (ends.every(Number.isFinite)) this.zoom(...ends);
       });
+      onResize(element, () => element.clientWidth !== element.layout.width && this.draw());
     }
-    this.placeMarker();
+    if (this.markedS) placeMarker(element, this.marker, this.markedS);
   }
 
   zoom(fromS, toS) {
-    const span = Math.min(Math.max(toS - fromS, SHORTEST_ZOOM_S), this.durationS);
-    const start = Math.min(Math.max((fromS + toS - span) / 2, 0), this.durationS - span);
-    this.range = [start, start + span];
+    const { durationS } = this.night;
+    const span = Math.min(Math.max(toS - fromS, SHORTEST_ZOOM_S), durationS);
+    const start = Math.min(Math.max((fromS + toS - span) / 2, 0), durationS - span);
+    this.rangeS = [start, start + span];
     return this.draw();
   }
 
   zoomAround(timeS, factor) {
-    const half = ((this.range[1] - this.range[0]) * factor) / 2;
+    const half = ((this.rangeS[1] - this.rangeS[0]) * factor) / 2;
     return this.zoom(timeS - half, timeS + half);
   }
 
   mark(fromS, toS, cursorS) {
-    this.marked = [fromS, toS];
-    if (cursorS < this.range[0] || cursorS >= this.range[1]) this.zoomAround(cursorS, 1);
-    else this.placeMarker();
+    this.markedS = [fromS, toS];
+    if (cursorS < this.rangeS[0] || cursorS >= this.rangeS[1]) this.zoomAround(cursorS, 1);
+    else placeMarker(this.element, this.marker, this.markedS);
   }
 
-  placeMarker() {
-    if (!this.marked || !this.element.layout) return;
-    const { l, r, t, b } = this.element.layout.margin;
-    const [from, to] = this.marked.map((timeS) =>
-      Math.min(Math.max((timeS - this.range[0]) / (this.range[1] - this.range[0]), 0), 1));
-    const across = (share) => `${share} * (100% - ${l + r}px)`;
-    Object.assign(this.marker.style, {
-      left: `calc(${l}px + ${across(from)})`, width: `calc(${across(to - from)})`,
-      top: `${t}px`, bottom: `${b}px`,
-    });
-  }
-
-  minuteTraces() {
-    const { minutes, clock } = this;
-    const edges = [...minutes.label, null].map((_, index) => clock.toAxis(index * 60));
-    const middles = minutes.label.map((_, index) => clock.toAxis(index * 60 + 30));
-    const area = (panel, fillcolor, height) =>
-      line(edges, [...minutes.label.map((label, index) => height(label, index) || 0), 0], panel, {
-        fill: "tozeroy", fillcolor, line: { width: 0, shape: "hv", simplify: false },
-      });
-    const traces = Object.entries(LABEL_HEIGHTS).flatMap(([name, height]) => [
-      area(LABEL, colour(name), (label) => label === name && height),
-      area(PROBABILITY, colour(name), (label, index) => label === name && minutes.probability[index]),
-    ]);
+  lanes() {
     return [
-      ...traces,
-      area(LABEL, colour("ink"), (_, index) => minutes.edited[index] && -0.3),
-      line(middles, minutes.heartRate, HEART_RATE),
-      line(middles, minutes.breathingRate, BREATHING),
-      line(middles, middles.map(() => 0.5), PROBABILITY, {
-        line: { width: 0 },
-        hoverinfo: "text",
-        hoverlabel: { bgcolor: "#fff", bordercolor: colour("line-strong"), font: { color: colour("ink") } },
-        text: minutes.label.map((label, index) =>
-          `<b>${clock.text(index * 60)} ${label}</b><br>${describeMinute(minutes, index)}`),
-      }),
+      this.labelLane(),
+      ...this.laboratoryLanes(),
+      ...this.sleepLanes(),
+      this.probabilityLane(),
+      this.heartRateLane(),
+      ...this.night.rhythmLanes(this.rangeS),
+      ...this.spo2Lanes(),
+      ...this.breathingLanes(),
     ];
   }
 
-  signalTraces() {
-    if (!this.signals) return [];
-    const { coupling } = this.signals;
-    const traces = [line(...this.visibleEdr(), EDR, { line: { color: colour("brand"), width: 0.8 } })];
-    if (coupling.times.length) {
-      traces.push({
-        type: "heatmap", yaxis: axisOf(COUPLING), hoverinfo: "skip", showscale: false,
-        x: coupling.times.map((timeS) => this.clock.toAxis(timeS)),
-        y: coupling.frequencies, z: coupling.strength, zmin: 0.02, zmax: 0.25,
-        colorscale: [[0, "#f5f7f9"], [0.35, "#8fb8d4"], [1, colour("brand-dark")]],
+  /** A veil over what lies outside the lights. */
+  lightsOn() {
+    const { scoring: { windows }, durationS } = this.night;
+    const edges = [0, ...windows.flat(), durationS];
+    return [...windows, null].map((_, index) => edges.slice(2 * index, 2 * index + 2))
+      .filter(([fromS, toS]) => toS - fromS >= 60)
+      .map((stretch) => shade(...stretch, colour("lights-on")));
+  }
+
+  /** A bar for each minute, as one outline. */
+  steps(lane, name, fillcolor, heights) {
+    const x = heights.flatMap((_, index) => [index * 60, (index + 1) * 60]);
+    const y = heights.flatMap((height) => [height || 0, height || 0]);
+    lane.line(name, [0, ...x, x.at(-1)], [0, ...y, 0], { width: 0 }, { fill: "toself", fillcolor });
+  }
+
+  labelLane() {
+    const { label, edited, reason } = this.night.minutes;
+    const bars = (chosen, ...heights) =>
+      runs(chosen).filter(({ value }) => value).map(({ first, stop }) => [first * 60, stop * 60, ...heights]);
+    const isDark = (index) => this.night.scoring.windows.some(([fromS, toS]) => index * 60 >= fromS && index * 60 < toS);
+    const draw = (lane) => {
+      for (const [name, height] of Object.entries(LABEL_HEIGHTS)) {
+        const own = label.map((each, index) => each === name && (!reason[index] || isDark(index)));
+        lane.bars(name, bars(own, height, 0), colour(name));
+      }
+      lane.bars("Corrected", bars(edited, -0.08, -0.3), colour("ink"), 1);
+    };
+    return { title: "Label", heightPx: 22, range: [-0.3, 1], draw };
+  }
+
+  laboratoryLanes() {
+    const { events, stages } = this.night.laboratory;
+    const drawStages = (lane) => {
+      const [x, y] = [[], []];
+      stages.forEach(([startS, endS, stage], index) => {
+        if (index && stages[index - 1][1] < startS) [x[x.length], y[y.length]] = [startS, null];
+        x.push(startS, endS);
+        y.push(STAGE_DEPTHS[stage], STAGE_DEPTHS[stage]);
       });
-    }
-    return traces;
+      lane.line("Lab stages", x, y, { color: colour("laboratory"), simplify: false });
+      lane.bars("Lab REM", spans(stages.filter((row) => row[2] === "REM"), 3.3, 2.7), colour("laboratory"));
+    };
+    return [
+      events.length && { title: "Lab: events", heightPx: 10, draw: (lane) => lane.bars("Lab events", spans(events), colour("laboratory"), 0.3) },
+      stages.length && { title: "Lab: stages", heightPx: 22, range: [-0.2, 4.2], ticks: [[4, "W"], [0, "N3"]], draw: drawStages },
+    ].filter(Boolean);
+  }
+
+  sleepLanes() {
+    const { asleep } = this.night.minutes;
+    if (asleep.every((value) => value === null)) return [];
+    const draw = (lane) => {
+      this.steps(lane, "Asleep", colour("asleep"), asleep.map((value) => value >= 0.5 && value));
+      this.steps(lane, "Awake", colour("awake"), asleep.map((value) => value !== null && value < 0.5 && 1 - value));
+    };
+    return [{ title: "Asleep or awake", heightPx: 12, draw }];
+  }
+
+  probabilityLane() {
+    const { night, middlesS } = this;
+    const { label, probability } = night.minutes;
+    const draw = (lane) => {
+      for (const name of ["apnea", "normal"]) {
+        this.steps(lane, `Probability, ${name}`, colour(name), label.map((each, index) => each === name && probability[index]));
+      }
+      const text = label.map((each, index) => `<b>${night.clock.text(index * 60, { day: true })} ${each}</b><br>${night.describeMinute(index)}`);
+      lane.line("Minutes", middlesS, middlesS.map(() => 0.5), { width: 0 }, { hovertemplate: "%{text}<extra></extra>", text });
+    };
+    return { title: "Probability of apnea", heightPx: 28, ticks: [0, 1], draw };
+  }
+
+  heartRateLane() {
+    const { heartRate } = this.night.minutes;
+    const [low, high] = extent(heartRate, 30);
+    const floor = low - (high - low) * 0.15;
+    const draw = (lane) => {
+      lane.bars("cycle", spans(this.night.eventsOf("cycle", this.rangeS), low - (high - low) * 0.03), colour("cycle"));
+      lane.line("Heart rate", this.middlesS, heartRate);
+    };
+    return { title: "Heart rate, bpm", heightPx: 40, range: [floor, high], ticks: endTicks([low, high], 10), draw };
+  }
+
+  spo2Lanes() {
+    const { minutes: { spo2Mean, spo2Lowest }, spo2Floor } = this.night;
+    if (spo2Mean.every((value) => value === null)) return [];
+    const draw = (lane) => {
+      const falls = spo2Mean.flatMap((mean, index) => (mean === null ? [] : [[index * 60, (index + 1) * 60, mean, spo2Lowest[index]]]));
+      lane.bars("desaturation", spans(this.night.eventsOf("desaturation", this.rangeS), spo2Floor + (100 - spo2Floor) * 0.1), colour("desaturation"));
+      lane.bars("Lowest SpO2", falls.filter(([, , mean, lowest]) => mean - lowest >= 1), colour("unscored"));
+      lane.line("SpO2", this.middlesS, spo2Mean);
+    };
+    return [{ title: "SpO2, %", heightPx: 42, range: [spo2Floor, 100], ticks: [spo2Floor, 90, 100], draw }];
+  }
+
+  breathingLanes() {
+    if (!this.breathing) return [];
+    const { coupling } = this.breathing;
+    const { breathingRate } = this.night.minutes;
+    const rates = extent(breathingRate, 12);
+    const drawCoupling = (lane) => lane.add("Coupling", coupling.times, coupling.frequencies, {
+      type: "heatmap", z: coupling.strength, zmin: 0.02, zmax: 0.25, showscale: false,
+      colorscale: [[0, "#f5f7f9"], [0.35, "#8fb8d4"], [1, colour("brand-dark")]],
+    });
+    const dots = { mode: "markers", marker: { color: colour("ink"), size: 2.5 } };
+    return [
+      { title: "EDR", heightPx: 30, range: [-2.2, 2.2], draw: (lane) => lane.line("EDR", ...this.visibleEdr(), { color: colour("brand"), width: 0.8 }) },
+      { title: "Breaths a minute", heightPx: 34, range: rates, ticks: endTicks(rates, 5), draw: (lane) => lane.add("Breathing rate", this.middlesS, breathingRate, dots) },
+      { title: "Coupling, Hz", heightPx: 70, range: [0, 0.5], ticks: [0.1, 0.4], draw: drawCoupling },
+    ];
   }
 
   /** The lowest and highest value of each column, or every value once they fit. */
   visibleEdr() {
-    const { fs, values } = this.signals.edr;
-    const [first, stop] = this.range.map((timeS) => Math.min(Math.round(timeS * fs), values.length));
-    const step = Math.ceil((stop - first) / EDR_COLUMNS / 2) > 2 ? Math.ceil((stop - first) / EDR_COLUMNS) : 1;
+    const { fs, values } = this.breathing.edr;
+    const [first, stop] = this.rangeS.map((timeS) => Math.min(Math.round(timeS * fs), values.length));
+    const step = stop - first > 4 * EDR_COLUMNS ? Math.ceil((stop - first) / EDR_COLUMNS) : 1;
     const [x, y] = [[], []];
     for (let index = first; index < stop; index += step) {
       const column = values.slice(index, index + step).filter((value) => value !== null);
       const ends = step > 1 && column.length ? [Math.min(...column), Math.max(...column)] : [column[0]];
       for (const value of ends) {
-        x.push(this.clock.toAxis(index / fs));
+        x.push(index / fs);
         y.push(value ?? null);
       }
     }

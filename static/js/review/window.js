@@ -1,10 +1,95 @@
-// The signals around the chosen minute.
+// The lanes of the viewer: the signals around the chosen minute, under their labels.
 
-import { CONFIG, colour, highlight, line, plainText, stackedLayout } from "./plots.js";
+import { colour, endTicks, extent, shade } from "./lanes.js";
+import { capitalised, spans, within } from "./night.js";
 import { STRIP_S } from "./strip.js";
 
-const PX_PER_WEIGHT = 62;
-const LONGEST_TITLE = 13;
+// Quiet sleep must not be magnified until it swings like apnea.
+const LEAST_RR_SPAN_MS = 400;
+const LONGEST_WITH_DOTS_S = 120;
+const PX_PER_LETTER = 6.5;
+
+/** Each minute that touches a range, as [startS, endS, index]. */
+function minutesIn(night, [fromS, toS]) {
+  const first = Math.floor(fromS / 60);
+  const count = Math.min(Math.ceil(toS / 60), night.minuteCount) - first;
+  return Array.from({ length: count }, (_, offset) => [(first + offset) * 60, (first + offset + 1) * 60, first + offset]);
+}
+
+export function labelShades(night, rangeS) {
+  return minutesIn(night, rangeS).map(([startS, endS, index]) =>
+    shade(startS, endS, colour(`${night.minutes.label[index]}-shade`), { line: { color: "#fff", width: 1 } }));
+}
+
+export function windowLanes(night, data, { rangeS, stripS, shown, overlay, widthPx }) {
+  /** A text in the middle of what shows of each row, where it fits. */
+  const captions = (rows, value, wordsOf) => rows.flatMap((row) => {
+    const [fromS, toS] = [Math.max(row[0], rangeS[0]), Math.min(row[1], rangeS[1])];
+    const roomPx = ((toS - fromS) / (rangeS[1] - rangeS[0])) * widthPx;
+    const text = wordsOf(row).find((words) => words.length * PX_PER_LETTER < roomPx);
+    return text ? [[(fromS + toS) / 2, value, text]] : [];
+  });
+  const view = { night, data, rangeS, captions, hasDots: rangeS[1] - rangeS[0] <= LONGEST_WITH_DOTS_S };
+  return [
+    labelLane(view),
+    ...laboratoryLanes(view),
+    ...night.rhythmLanes(rangeS),
+    rrLane(view),
+    ...edrLanes(view, data.sensors.find(({ index }) => index === overlay)),
+    ...data.sensors.filter(({ index }) => shown.includes(index)).map((sensor) => sensorLane(sensor)),
+    ...(data.spo2 ? [spo2Lane(view)] : []),
+    ...ecgLanes(view, stripS),
+  ];
+}
+
+function labelLane({ night, rangeS, captions }) {
+  const { label, edited, reason } = night.minutes;
+  const words = ([, , index]) => {
+    const name = capitalised(label[index]);
+    return [edited[index] ? `${name}, corrected` : reason[index] ?? name, name, name[0]];
+  };
+  const draw = (lane) => {
+    for (const name of ["apnea", "normal", "unscored"]) {
+      const own = minutesIn(night, rangeS).filter(([, , index]) => label[index] === name);
+      lane.bars(name, spans(own), colour(`${name}-band`));
+      lane.texts(`Labels, ${name}`, captions(own, 0.5, words), name === "apnea" ? "#fff" : colour("ink"));
+    }
+  };
+  return { title: "Label", heightPx: 17, draw };
+}
+
+function laboratoryLanes({ night, rangeS, captions }) {
+  const lane = (title, name, rows, fill, ink) => rows.length && {
+    title,
+    heightPx: 14,
+    draw: (own) => {
+      const shown = within(rows, rangeS);
+      own.bars(name, shown.map(([startS, endS]) => [startS + 0.2, endS - 0.2]), colour(fill));
+      own.texts(`${name}, named`, captions(shown, 0.5, ([, , kind]) => [capitalised(kind), kind[0].toUpperCase()]), ink);
+    },
+  };
+  return [
+    lane("Lab: events", "Lab events", night.laboratory.events, "laboratory", "#fff"),
+    lane("Lab: stages", "Lab stages", night.laboratory.stages, "laboratory-tint", colour("ink")),
+  ].filter(Boolean);
+}
+
+function rrLane({ night, data, rangeS, hasDots }) {
+  const [low, high] = extent(data.rr, LEAST_RR_SPAN_MS);
+  const span = high - low;
+  const draw = (lane) => {
+    const cycles = night.eventsOf("cycle", rangeS).map(([startS, endS]) => [startS + 0.5, endS - 0.5, low - span * 0.04]);
+    lane.bars("cycle", cycles, colour("cycle"));
+    lane.line("RR", data.beats.slice(1), data.rr, { width: 1.2 }, {
+      mode: hasDots ? "lines+markers" : "lines",
+      marker: { size: 4 },
+      text: data.rr.map((ms) => (ms ? `${ms} ms, ${Math.round(60_000 / ms)} bpm` : "")),
+      hovertemplate: "%{text}<extra></extra>",
+    });
+  };
+  const ticks = data.rr.some(Boolean) ? endTicks([low, high], 100) : [];
+  return { title: "RR, ms", heightPx: 52, grows: true, range: [low - span * 0.11, high], ticks, draw };
+}
 
 /** To the EDR's own scale, and its side up: the sign of an EDR is arbitrary. */
 function laidOver(recorded, edr) {
@@ -18,49 +103,40 @@ function laidOver(recorded, edr) {
   return { values, sign: agreement < 0 ? -1 : 1 };
 }
 
-export function drawWindow(element, clock, data, { startS, lengthS, stripS, overlay }) {
-  const [panels, traces] = [[], []];
-  const axis = (times) => times.map((timeS) => clock.toAxis(timeS));
-  const add = (panel, ...lines) => {
-    for (const [times, values, options] of lines) traces.push(line(axis(times), values, panels.length, options));
-    panels.push(panel);
+function edrLanes({ data: { edr } }, recorded) {
+  if (!edr) return [];
+  const under = recorded && laidOver(recorded, edr);
+  const values = edr.values.map((value) => (value === null ? null : value * (under?.sign ?? 1)));
+  const draw = (lane) => {
+    if (under) lane.line("Overlay", recorded.times, under.values, { color: colour("apnea"), width: 1.3, dash: "dot" });
+    lane.line("EDR", edr.times, values, { color: colour("brand"), width: 1.3 });
   };
-  const markerSize = lengthS > 120 ? 3 : 5;
+  return [{ title: recorded ? `EDR; dotted: ${recorded.label}` : "Breathing from the ECG (EDR)", heightPx: 32, grows: true, range: extent(values, 2, 0.005), draw }];
+}
 
-  if (data.ecg) {
-    add(
-      { title: "ECG<br>mV", weight: 1.7 },
-      [data.ecg.times, data.ecg.values, { name: "ECG", line: { color: colour("ink"), width: 0.8 } }],
-      [data.beats, data.peaks, { name: "Beats", mode: "markers", marker: { color: colour("apnea"), size: markerSize } }],
-    );
-  }
-  add({ title: "RR<br>ms", weight: 1 }, [data.beats.slice(1), data.rr, {
-    name: "RR", mode: "lines+markers", marker: { size: markerSize - 1 }, hoverinfo: "y",
-  }]);
+function sensorLane({ label, kind, times, values }) {
+  const draw = (lane) => lane.line(kind, times, values, { color: colour("muted") });
+  return { title: label, heightPx: 24, grows: true, range: extent(values, 0, 0.002), draw };
+}
 
-  const recorded = data.sensors.find((channel) => channel.label === overlay);
-  const under = recorded && laidOver(recorded, data.edr);
-  const edr = data.edr.values.map((value) => (value === null ? null : value * (under?.sign ?? 1)));
-  add(
-    { title: recorded ? "EDR, with<br>recorded<br>dotted" : "EDR", weight: 1.1, axis: { visible: false } },
-    ...(recorded ? [[recorded.times, under.values, { name: "Overlay", line: { color: colour("apnea"), width: 1.5, dash: "dot" } }]] : []),
-    [data.edr.times, edr, { name: "EDR", line: { color: colour("brand"), width: 1.5 } }],
-  );
-  for (const { label, kind, times, values } of data.sensors) {
-    const short = label.length > LONGEST_TITLE ? `${label.slice(0, LONGEST_TITLE - 1)}…` : label;
-    add(
-      { title: plainText(short), weight: 0.8, axis: { visible: kind === "spo2", nticks: 3 } },
-      [times, values, { name: kind, line: { color: colour("muted"), width: 1.2 } }],
-    );
-  }
+/** On one scale all night, so that a fall looks as deep as it is. */
+function spo2Lane({ night, rangeS, captions, data: { spo2: { times, values } } }) {
+  const draw = (lane) => {
+    const falls = night.eventsOf("desaturation", rangeS);
+    lane.bars("desaturation", spans(falls), colour("desaturation-shade"));
+    lane.texts("Depths", captions(falls, night.spo2Floor + (100 - night.spo2Floor) * 0.17, ([, , size]) => [`−${Math.round(size)}%`, `−${Math.round(size)}`]));
+    lane.line("SpO2", times, values, { width: 1.3 });
+  };
+  return { title: "SpO2, %", heightPx: 44, grows: true, range: [night.spo2Floor, 100], ticks: [night.spo2Floor, 90, 100], draw };
+}
 
-  const layout = stackedLayout(element, panels, {
-    range: axis([startS, startS + lengthS]), tickformat: "%H:%M:%S", fixedrange: true,
-  });
-  layout.margin.b = 24;
-  layout.dragmode = false;
-  layout.shapes = data.ecg && lengthS > STRIP_S ? [highlight(...axis([stripS, stripS + STRIP_S]), { layer: "below" })] : [];
-  const weight = panels.reduce((sum, panel) => sum + panel.weight, 0);
-  element.style.height = `${Math.max(256, Math.round(weight * PX_PER_WEIGHT) + 40)}px`;
-  return Plotly.react(element, traces, layout, CONFIG);
+function ecgLanes({ data, hasDots }, stripS) {
+  if (!data.ecg) return [];
+  const range = extent(data.ecg.values, 0.5, hasDots ? 0 : 0.002);
+  const draw = (lane) => {
+    lane.bars("Enlarged", [[stripS, stripS + STRIP_S]], colour("ecg-paper"), 1);
+    lane.line("ECG", data.ecg.times, data.ecg.values, { width: hasDots ? 0.8 : 0.5 });
+    if (hasDots) lane.add("Beats", data.beats, data.peaks, { mode: "markers", marker: { color: colour("apnea"), size: 4 } });
+  };
+  return [{ title: "ECG, mV", heightPx: 32, grows: true, range, ticks: endTicks(range, 0.5), draw }];
 }

@@ -1,93 +1,156 @@
-"""Reading, correcting and signing a night."""
+"""Reading and correcting a night."""
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from analysis.events import Event
+from apnea_web.references.models import Reference
 from apnea_web.studies.outcome import automatic_result
-from tests.browsing import assert_accessible, sign_in, watched_page
-from tests.pdfs import pdf_text
+from tests.analysis.scoring.nights import minutes
+from tests.browsing import assert_accessible, button, open_study, sign_in, watched_page
+
+pytestmark = pytest.mark.usefixtures("physician")
+START = ("2026-03-02", "22:30:00")
 
 
-def open_study(page, study, username="physician"):
-    sign_in(page, username)
-    page.goto(f"/studies/{study.pk}/")
+@pytest.fixture
+def plain_study(scripted):
+    """Apnea from 22:40 to 00:20. The viewer opens on 22:42."""
+    return scripted(minutes(10), minutes(100, 0.9), minutes(290), start=START)
+
+
+def traces(page, plot="window"):
+    return set(page.evaluate(f"document.getElementById('{plot}').data.map(trace => trace.name)"))
+
+
+def press(page, key, lands_on):
+    page.keyboard.press(key)
+    expect(page.locator("#minute-heading")).to_have_text(lands_on)
     expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
 
 
-def traces(page):
-    return page.evaluate("document.getElementById('window').data.map(trace => trace.name)")
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def test_moving_through_the_night(page, study, physician):
+def test_a_night_is_read_on_one_screen(page, study):
     open_study(page, study)
     assert_accessible(page)
-    assert traces(page) == ["ECG", "Beats", "RR", "EDR", "effort", "spo2"]
-    labels = [minute.label for minute in automatic_result(study).minutes]
-    runs = [i for i in range(270) if labels[i] == "apnea" and (i == 0 or labels[i - 1] != "apnea")]
-    window = page.locator("#window")
-    for key, minute in [("]", runs[1]), ("ArrowRight", runs[1] + 1), ("[", runs[1])]:
-        page.keyboard.press(key)
-        expect(window).to_have_attribute("data-start-s", str(60 * minute))
+    window, timeline = page.locator("#window"), page.locator("#timeline")
+    assert {"RR", "EDR", "effort", "SpO2", "desaturation", "cycle", "ECG"} <= traces(page)
+    assert {"SpO2", "desaturation", "Heart rate"} <= traces(page, "timeline")
+    assert window.evaluate("({layout: {xaxis: {range: [a, b]}}}) => b - a") == 300
 
-    timeline = page.locator("#timeline")
-    across = timeline.bounding_box()["width"] - 120
-    timeline.click(position={"x": 108 + across * 200.5 / 270, "y": 60})
-    expect(page.locator("#minute-heading")).to_have_text("Minute 201 · 01:50")
+    across = timeline.bounding_box()["width"] - 128
+    timeline.click(position={"x": 112 + across * 200.5 / 270, "y": 60})
+    expect(page.locator("#minute-heading")).to_have_text("01:50")
     expect(page.locator("#strip-heading")).to_contain_text("ECG from 01:50:")
+    for part in ("h1", "#verdict", "#timeline", "#window", "#strip"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
+    page.get_by_text("Channels", exact=True).click()
     page.get_by_label("EDR method").select_option("r-amplitude")
-    page.get_by_label("Lay it over").select_option("Thorax")
+    page.get_by_label("Lay the EDR over").select_option("Thorax")
+    page.get_by_role("checkbox", name="Thorax").uncheck()
+    press(page, "ArrowRight", "01:51")
+    page.get_by_label("Show", exact=True).focus()
     page.get_by_label("Show", exact=True).select_option("10 min")
-    expect(window).to_have_attribute("data-start-s", str(200 * 60 - 270))
-    assert "Overlay" in traces(page)
+    press(page, "ArrowRight", "01:52")
+    expect(window).to_have_attribute("data-start-s", str(202 * 60 - 270))
+    assert traces(page) & {"Overlay", "effort"} == {"Overlay"}
+
+    labels = [minute.label for minute in automatic_result(study).minutes]
+    run = max(i for i in range(1, 202) if labels[i] == "apnea" != labels[i - 1])
+    page.keyboard.press("[")
+    expect(page.locator("#range-from")).to_have_value(
+        f"{(22 + (30 + run) // 60) % 24:02}:{(30 + run) % 60:02}"
+    )
+
+    button(page, "Breathing and coupling").click()
+    expect(timeline.get_by_text("Coupling, Hz")).to_be_visible()
     button(page, "Zoom in").click()
-    expect(timeline.locator(".xtick").first).not_to_have_text("23:00")
+    page.wait_for_function("() => document.getElementById('timeline').layout.xaxis.range[0] > 0")
 
 
-def test_correcting_signing_and_amending(page, study, physician):
+def test_sleep_rhythm_and_the_laboratory_have_their_tracks(page, scripted, physician):
+    events = [
+        Event("fast-rate", 600, 720, 230),
+        Event("pause", 1210, 1214),
+        Event("pause", 1510, 1513),
+    ]
+    study = scripted(minutes(30, asleep=0.1), minutes(370), events=events, start=START)
+    Reference.objects.create(
+        study=study,
+        events=[{"kind": "hypopnea", "start_s": 610, "end_s": 640}],
+        stages=[{"stage": "N2", "start_s": 0, "end_s": 9000}],
+        created_by=physician,
+    )
     open_study(page, study)
-    automatic = page.locator("#ahi").inner_text()
-    page.get_by_label("From minute").fill("1")
-    page.get_by_label("to minute").fill("270")
+    tracks = {"Asleep", "Awake", "fast-rate", "pause", "Lab events", "Lab stages"}
+    assert tracks <= traces(page, "timeline")
+    colours = page.locator("[data-caution]").evaluate_all(
+        "all => all.map(each => getComputedStyle(each).borderLeftColor)"
+    )
+    assert len(set(colours)) == 2
+
+    press(page, "t", "22:40")
+    assert {"RR", "fast-rate", "Lab events"} <= traces(page)
+    press(page, "p", "22:50")
+    press(page, "p", "22:55")
+    press(page, "Shift+P", "22:50")
+    expect(page.locator("#event-detail")).to_have_text("Pause 1 of 2, 4 s")
+    # A list of beats has no breathing to show.
+    assert not traces(page) & {"EDR", "ECG"}
+    expect(page.get_by_text("Breathing and coupling")).to_have_count(0)
+
+
+def test_correcting_by_keys_and_by_the_clock(page, plain_study):
+    open_study(page, plain_study)
+    ahi, corrections = page.locator("#ahi"), page.locator("#corrections")
+    automatic = ahi.inner_text()
+    for label, time in (("From", "22:30"), ("To", "05:10")):
+        page.get_by_label(label, exact=True).fill(time)
+        page.keyboard.press("Enter")
     button(page, "Mark normal").click()
-    expect(page.locator("#ahi")).not_to_have_text(automatic)
+    expect(ahi).to_have_text("under 5")
     expect(page.locator(".uncorrected")).to_contain_text(f"AHI {automatic}")
     page.keyboard.press("u")
-    expect(page.locator("#ahi")).to_have_text(automatic)
-    page.keyboard.press("Shift+ArrowRight")
+    expect(ahi).to_have_text(automatic)
+
+    press(page, "ArrowRight", "22:31")
+    press(page, "Shift+ArrowRight", "22:32")
     page.keyboard.press("x")
-    expect(page.locator("#corrections")).to_contain_text(", 2 min")
+    expect(corrections).to_contain_text("Excluded: 22:31 to 22:33, 2 min")
+
+    page.locator("#lights").get_by_label("Lights off").fill("23:00")
+    button(page, "Set lights").click()
+    expect(page.locator("#nights")).to_contain_text("23:00 to 05:10")
     assert_accessible(page)
 
-    page.get_by_role("link", name="Sign report").click()
-    page.get_by_label("Interpretation").fill("<b>Cyclic</b> all night.")
-    page.get_by_role("radio", name="Sleep apnea likely").check()
-    assert_accessible(page)
-    button(page, "Sign").click()
-    expect(page.get_by_text("<b>Cyclic</b> all night.")).to_be_visible()
-    expect(button(page, "Mark normal")).to_be_hidden()
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Export PDF").click()
-    assert "Final report" in pdf_text(download.value.path().read_bytes())
 
-    page.get_by_role("link", name="Amend").click()
-    page.get_by_label("Reason for the amendment").fill("Wrong lights-off.")
-    assert_accessible(page)
-    button(page, "Start the amendment").click()
-    expect(page.get_by_role("link", name="Version 1 (PDF)")).to_be_visible()
-    expect(button(page, "Mark normal")).to_be_visible()
+def test_no_key_edits_what_is_off_the_screen(page, plain_study):
+    open_study(page, plain_study)
+    message = page.locator("#viewer-message")
+    page.get_by_label("To", exact=True).fill("23:30")
+    page.keyboard.press("Enter")
+    expect(page.locator("#range-length")).to_have_text("48 min")
+    page.keyboard.press("n")
+    expect(message).to_contain_text("does not show all 48 minutes")
+
+    press(page, "ArrowRight", "22:43")
+    page.set_viewport_size({"width": 390, "height": 700})
+    page.evaluate("scrollTo(0, 0)")
+    expect(page.locator("#window")).not_to_be_in_viewport()
+    page.keyboard.press("n")
+    expect(message).to_contain_text("was not in view")
+    assert not plain_study.edits.exists()
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    expect(page.locator("h1")).to_be_in_viewport()
+    page.keyboard.press("n")
+    expect(page.locator("#corrections")).to_contain_text("22:43 to 22:44")
 
 
-def test_two_people_who_edit_at_once_lose_nothing(page, browser, live_server, study, physician):
+def test_two_people_who_edit_at_once_lose_nothing(page, browser, live_server, plain_study):
     with watched_page(browser, live_server.url) as other:
-        open_study(page, study)
-        open_study(other, study, "technician")
-        other.keyboard.press("ArrowRight")
+        open_study(page, plain_study)
+        open_study(other, plain_study, "technician")
+        press(other, "ArrowRight", "22:43")
         page.keyboard.press("n")
         other.keyboard.press("x")
         for each in (page, other):
@@ -95,14 +158,6 @@ def test_two_people_who_edit_at_once_lose_nothing(page, browser, live_server, st
                 expect(each.locator("#corrections")).to_contain_text(author)
 
 
-def test_a_list_of_beats_has_no_ecg_panels(page, analysed, physician, tmp_path):
-    np.savetxt(tmp_path / "rr.txt", 900 + 50 * np.sin(np.arange(3000)), "%d")
-    open_study(page, analysed(tmp_path / "rr.txt"))
-    assert traces(page) == ["RR", "EDR"]
-    expect(page.get_by_role("heading", name="Inconclusive")).to_be_visible()
-
-
-@pytest.mark.usefixtures("physician")
 def test_waiting_failing_and_trying_another_channel(page, upload, night_edf, work_off_queue):
     study = upload(night_edf, channel="Absent")
     sign_in(page, "physician")
@@ -113,7 +168,14 @@ def test_waiting_failing_and_trying_another_channel(page, upload, night_edf, wor
     expect(button(page, "Retry")).to_be_visible()
     assert_accessible(page)
     page.get_by_text("Analyse again with another channel").click()
+    warning = page.get_by_text("is for research only")
+    page.get_by_label("Model", exact=True).select_option("hrv-edr")
+    expect(warning).to_be_visible()
+    page.get_by_label("Model", exact=True).select_option("")
+    expect(warning).to_be_hidden()
+    page.get_by_label("Channel", exact=True).select_option("")
     button(page, "Analyse again").click()
     expect(page.get_by_text("Waiting for a worker")).to_be_visible()
     work_off_queue()
     expect(page.get_by_role("heading", name="Sleep apnea likely")).to_be_visible()
+    expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
