@@ -28,7 +28,7 @@ from apnea_web.studies.verdict import Verdict, shown_sleep
 
 _WINDOWS = {10: "10 s", 30: "30 s", 60: "1 min", 120: "2 min", 300: "5 min", 600: "10 min"}
 _OPENING_WINDOW_S = 300
-_SHOWN_AT_FIRST = {"airflow": 1, "effort": 2}
+_SHOWN_AT_FIRST = {"airflow": 2, "effort": 2}
 
 
 class Sensor(NamedTuple):

@@ -17,7 +17,8 @@ def fill(apps: Apps, schema_editor: object) -> None:
     for report in reports.select_related("study", "signed_by").iterator():
         later = moves.filter(object_pk=str(report.study_id), timestamp__gt=report.signed_at)
         move = later.order_by("timestamp").first()
-        patient_id = _MOVED.match(move.changes_text)[1] if move else report.study.patient_id
+        moved_from = _MOVED.match(move.changes_text) if move else None
+        patient_id = moved_from[1] if moved_from else report.study.patient_id
         report.patient = patients.filter(pk=patient_id).first()
         if report.patient:
             report.identity = {name: str(getattr(report.patient, name)) for name in _FIELDS}

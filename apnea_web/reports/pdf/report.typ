@@ -160,7 +160,7 @@
   chart(report.night)
   let keys = report.night.keys.map(key => box[#box(width: 8pt, height: key.height * 7pt, fill: rgb(key.colour)) #key.title])
   small[#keys.join(h(0.9em)) #h(1fr) #box(report.night.axis)]
-  if not verdict.applies { par(small[The labels are for review only: they say nothing about apnea in this recording.]) }
+  if not verdict.applies { par(small[The labels are for review only: no AHI and no decision follows from them.]) }
 })
 
 // The second page begins here, unless the first has already run over.

@@ -2,7 +2,6 @@ import io
 import shutil
 import subprocess
 
-import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -58,9 +57,10 @@ def test_a_letter_that_no_font_has_is_told_and_stops_the_signature(study, sign):
         sign()
 
 
-@pytest.mark.parametrize("rr_ms", [np.full(40, 900), 900 + 50 * np.sin(np.arange(2000))])
-def test_a_short_list_of_beats_has_a_report_too(analysed, tmp_path, rr_ms):
-    np.savetxt(tmp_path / "rr.txt", rr_ms, "%d")
+@pytest.mark.parametrize("beat_count", [100, 1500])
+def test_a_short_list_of_beats_has_a_report_too(analysed, short_list, tmp_path, beat_count):
+    lines = short_list[0].read_text().splitlines()[:beat_count]
+    (tmp_path / "rr.txt").write_text("\n".join(lines))
     text = pdf_text(current_pdf(analysed(tmp_path / "rr.txt")))
     for words in ("Inconclusive", "without the ECG", "No AHI", "Not adequate"):
         assert words in text
