@@ -15,10 +15,10 @@ _PROBE_COUNT = 12
 _PROBE_S = 10
 _LEAST_CONTRAST = 6
 _LEAST_LIKENESS = 0.8
+_FAIR_RAW_LIKENESS, _GOOD_RAW_LIKENESS = 0.7, 0.9
 # The share of a complex's height that lies in the QRS band. A pulse wave has far less.
 _LEAST_SHARPNESS = 0.15
-# The third largest sample of a complex, over the largest.
-_LEAST_WIDTH = 0.15
+_LEAST_PERSISTENCE = -0.3
 
 
 def rough_beats_s(ecg: FloatArray, fs: float) -> FloatArray:
@@ -26,14 +26,21 @@ def rough_beats_s(ecg: FloatArray, fs: float) -> FloatArray:
     return _peaks(np.abs(_qrs_band(ecg, fs, step)), fs / step) * step / fs
 
 
-def samples_per_beat(samples: FloatArray, fs: float | None = None) -> float | None:
-    """None unless the samples look like an ECG, at ``fs`` or else at some usual rate."""
-    trials = [_beat_lengths(samples, rate) for rate in ([fs] if fs else _TRIED_RATES_HZ)]
+def samples_per_beat(samples: FloatArray) -> float | None:
+    """None unless the samples look like an ECG, at some usual rate."""
+    trials = [_beat_lengths(samples, rate, _FAIR_RAW_LIKENESS) for rate in _TRIED_RATES_HZ]
     best = max(share for share, _ in trials)
     if best < 0.25:
         return None
     # At too high a rate, only every other beat is found.
     return next(float(np.median(lengths)) for share, lengths in trials if share >= 0.7 * best)
+
+
+def is_surely_ecg(samples: FloatArray) -> bool:
+    """In a list of intervals, the arousals that end apneas can pass for a fair ECG's complexes."""
+    return len(samples) >= 2000 and any(
+        _beat_lengths(samples, rate, _GOOD_RAW_LIKENESS)[0] > 0.45 for rate in _TRIED_RATES_HZ
+    )
 
 
 def _qrs_band(ecg: FloatArray, fs: float, step: int = 1) -> FloatArray:
@@ -52,7 +59,7 @@ def _peaks(height: FloatArray, fs: float) -> IntArray:
     return peaks[height[peaks] > 0.45 * levels[peaks // block]]
 
 
-def _beat_lengths(samples: FloatArray, fs: float) -> tuple[float, list[float]]:
+def _beat_lengths(samples: FloatArray, fs: float, raw_likeness: float) -> tuple[float, list[float]]:
     """The share of probes that look like an ECG at this rate, and their samples a beat."""
     length = min(round(_PROBE_S * fs), len(samples))
     if length < 4 * fs or fs < 50:
@@ -61,11 +68,18 @@ def _beat_lengths(samples: FloatArray, fs: float) -> tuple[float, list[float]]:
     starts = np.linspace(0, len(samples) - length, count).astype(int)
     probes = [samples[start : start + length].astype(float) for start in starts]
     probes = [probe for probe in probes if np.mean(np.abs(probe) < 1e12) > 0.8]
-    lengths = [found for probe in probes if (found := _beat_length(probe, fs))]
+    lengths = [found for probe in probes if (found := _beat_length(probe, fs, raw_likeness))]
     return len(lengths) / max(len(probes), 1), lengths
 
 
-def _beat_length(probe: FloatArray, fs: float) -> float | None:
+def _likeness(complexes: FloatArray) -> FloatArray:
+    """Of each to the one before it; or, as in bigeminy, to the last but one."""
+    shapes = complexes / np.maximum(np.linalg.norm(complexes, axis=1, keepdims=True), 1e-30)
+    last, before = ((shapes[2:] * other).sum(axis=1) for other in (shapes[1:-1], shapes[:-2]))
+    return np.where(np.abs(last) > np.abs(before), last, before)
+
+
+def _beat_length(probe: FloatArray, fs: float, raw_likeness: float) -> float | None:
     probe = np.where(np.abs(probe) < 1e12, probe, np.nan)
     probe -= np.nanmedian(probe)
     band = _qrs_band(probe, fs)
@@ -75,20 +89,20 @@ def _beat_length(probe: FloatArray, fs: float) -> float | None:
     half = round(0.08 * fs)
     complexes = windows_at(band, peaks - half, 2 * half + 1).astype(float)
     height = np.median(np.abs(band[peaks]))
-    shapes = complexes / np.linalg.norm(complexes, axis=1, keepdims=True)
-    # In bigeminy a beat is like the last but one; a biphasic complex can peak on either side.
-    likeness = np.maximum(
-        *(np.abs((shapes[2:] * other).sum(axis=1)) for other in (shapes[1:-1], shapes[:-2]))
-    )
-    swing = np.median(np.ptp(windows_at(probe, peaks - half, 2 * half + 1), axis=1))
-    # A filler or a missed beat in a list of intervals is a spike too, but of one value alone.
-    sizes = np.sort(np.abs(windows_at(probe, peaks - half, 2 * half + 1)), axis=1)
+    raw = windows_at(probe, peaks - half, 2 * half + 1)
+    swing = np.median(np.ptp(raw, axis=1))
+    # A missed or an early beat among intervals is a spike too, but each step undoes the last.
+    steps = np.diff(np.median(raw, axis=0))
+    persistence = steps[1:] @ steps[:-1] / max(steps @ steps, 1e-60)
     length = float(np.median(np.diff(peaks)))
     is_ecg = (
         height >= _LEAST_CONTRAST * np.median(np.abs(band))
-        and np.median(likeness) >= _LEAST_LIKENESS
+        # A biphasic complex can peak on either side.
+        and np.median(np.abs(_likeness(complexes))) >= _LEAST_LIKENESS
+        # The filter makes any jolts alike.
+        and np.median(_likeness(raw - raw.mean(axis=1, keepdims=True))) >= raw_likeness
         and height >= _LEAST_SHARPNESS * swing
-        and np.median(sizes[:, -3] / np.maximum(sizes[:, -1], 1e-30)) >= _LEAST_WIDTH
+        and persistence >= _LEAST_PERSISTENCE
         and length * len(peaks) > 0.6 * len(probe)
         and POSSIBLE_BPM[0] <= 60 * fs / length <= POSSIBLE_BPM[1]
     )

@@ -16,6 +16,8 @@ _MOST_WINDOWS = 100
 # Fewer values show no behaviour, and are far too few for a decision.
 _FEWEST_JUDGED = 60
 _COPY_PROBE = 24
+# From one beat to the next, as a share of the interval. The steadiest real night has 0.0055.
+_LEAST_CHANGE = 0.004
 
 
 def units_per_second(values: FloatArray) -> int | None:
@@ -44,6 +46,8 @@ def objection_to_behaviour(rr_s: FloatArray, *, is_named: bool = False) -> str |
     if len(windows) == 0:
         # A pacemaker's.
         return None
+    if not is_named and _is_a_drifting_level(windows):
+        return "they drift with next to no change from one to the next, as a sensor's level does"
     signs = _signs_of_sampling(windows)
     # In a few minutes, one arousal or one run of apneas can look like a wave.
     most = 0.9 if is_named or len(windows) < 10 else 0.7
@@ -79,6 +83,13 @@ def _windows(values: FloatArray) -> FloatArray:
     starts = np.linspace(0, len(values) - length, count).astype(int)
     windows = values[starts[:, None] + np.arange(length)].astype(float)
     return windows[np.ptp(windows, axis=1) > 1e-9]
+
+
+def _is_a_drifting_level(windows: FloatArray) -> bool:
+    """A pacemaker's intervals vary as little, but keep their level."""
+    change = float(np.median(np.abs(np.diff(windows)).mean(axis=1)))
+    drift = np.median(np.abs(np.diff(windows.mean(axis=1)))) if len(windows) > 3 else 0
+    return change < _LEAST_CHANGE * float(np.median(windows)) and bool(drift > 0.4 * change)
 
 
 def _signs_of_sampling(windows: FloatArray) -> dict[str, BoolArray]:

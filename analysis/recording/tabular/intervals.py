@@ -48,6 +48,10 @@ def interval_columns(table: Table) -> list[Column]:
     return [column for column in free if len(np.unique(column.sample)) > 2 or alone]
 
 
+def behaves(column: Column) -> bool:
+    return not evidence.objection_to_behaviour(_without_fillers(_roughly_seconds(column), column))
+
+
 def choose_intervals(table: Table, columns: list[Column]) -> Column:
     """The one column; the user's choice is asked for if they differ."""
     overflow = _overflow(table, columns[0])
@@ -184,6 +188,8 @@ def _flattened(table: Table, column: Column) -> tuple[FloatArray, IntArray, list
     if any(names.says_time(other) and other is not column for other in table.columns):
         # Beside a stamp, an empty cell is a moment without a beat.
         is_bad &= np.isin(np.arange(len(grid)), table.text_rows) | (grid[:, 0] < 0)
+    elif is_filler[:, 0].mean() > 0.25:
+        is_bad |= is_filler[:, 0]
     elif is_filler[:, 0].any():
         text = f"{is_filler[:, 0].sum():,} placeholders, such as 0 or 65535, were left out."
         notes.append(Note("fillers", text))
@@ -258,7 +264,8 @@ def _check_behaviour(
     if is_timed:
         return
     if objection := evidence.objection_to_behaviour(rr_s, is_named=is_named):
-        raise MismatchError(f"are not beat by beat: {objection}")
+        advice = "" if is_named else ". If they are intervals all the same, head the column “RR”"
+        raise MismatchError(f"are not beat by beat: {objection}{advice}")
     if not is_named and len(unexplained_columns(table, column, _roughly_seconds(column))) > 1:
         raise MissingDetailError(
             f"{table.facts.subject} holds several measurements, and names none as RR intervals. "

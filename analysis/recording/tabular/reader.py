@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.recording.contents import NoRecordingError, RecordingError
+from analysis.recording.evidence.ecg import is_surely_ecg
 from analysis.recording.source import Given, Source
 from analysis.recording.tabular import ecg, intervals, names, oximeter
 from analysis.recording.tabular.beat_times import read_beat_times
@@ -24,7 +25,11 @@ def _read(table: Table, given: Given) -> Source:
     leads, lists = ecg.named_leads(table), intervals.interval_columns(table)
     is_named = any(map(names.says_intervals, lists))
     if not leads and not is_named:
-        leads = ecg.leads_by_shape(table)
+        leads = [
+            column
+            for column in ecg.leads_by_shape(table)
+            if not (column in lists and intervals.behaves(column)) or is_surely_ecg(column.values)
+        ]
     if not leads and not is_named and oximeter.saturation_columns(table):
         return oximeter.read_oximeter(table, given)
     if given.channel is not None and (chosen := _chosen(table, given.channel, bool(leads))):
