@@ -28,6 +28,9 @@ _SHORTEST_PIECE_MINUTES = 120
 _NIGHT_MARGIN_MINUTES = 120
 #: Apnea that lasts this long needs sleep.
 _ASLEEP_AFTER_APNEA_MINUTES = 5
+# Few people have stages. The others' nights show how unlike sleeping hearts are: in this share of
+# their crops, each minute counts as asleep with the usual probability.
+_GUESSED_SHARE, _USUAL_SLEEP = 0.25, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +46,25 @@ class Example:
 def make_examples(
     labelled: LabelledNight, groups: Sequence[str], edr: str | None, cache: Path
 ) -> list[Example]:
-    """One for a night, none if it has no beats, and several for a Holter."""
+    """The night's pieces and labellings, which share its weight. None if it has no beats."""
     folder = cache / _fingerprint(labelled, groups, edr)
     if not (folder / "pieces.json").exists():
         _compute(labelled, groups, edr, folder)
     usable = np.load(folder / "usable.npy")
     targets = np.where(usable, _targets(labelled, len(usable)), np.nan)
+    labellings = [(1.0, targets)]
+    if not len(labelled.asleep):
+        guessed = targets.copy()
+        guessed[ASLEEP, usable & np.isnan(targets[ASLEEP])] = _USUAL_SLEEP
+        labellings = [(1 - _GUESSED_SHARE, targets), (_GUESSED_SHARE, guessed)]
     return [
         Example(
             labelled.fold,
-            piece["share"] * _weight(labelled, len(usable)),
+            share * piece["share"] * _weight(labelled, len(usable)),
             [folder / name for name in piece["files"]],
-            targets[:, piece["first"] : piece["end"]],
+            labels[:, piece["first"] : piece["end"]],
         )
+        for share, labels in labellings
         for piece in json.loads((folder / "pieces.json").read_text())
         if piece["files"]
     ]
