@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means, minute_quantiles
 from analysis.beats.intervals import is_sinus
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, Layer, run_members
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES, find_nights
@@ -42,7 +42,7 @@ class Network:
             unknown = np.full(night.minute_count, np.nan)
             return Prediction(probability=unknown, is_apnea=unknown > 0.5)
         series = reading.series
-        nights = find_nights(np.where(night.usable, series["asleep"], np.nan)) if is_holter else ()
+        nights = find_nights(series["asleep"], _usual_rr_s(night)) if is_holter else ()
         # The channels are scaled by the recording, so each night is read again, as one of its own.
         for first, end in nights:
             if own := _read(night.part(first, end), settings, arrays):
@@ -111,6 +111,11 @@ def _read(
         with_spo2 = expit(odds[outputs["with_spo2"]].mean(axis=0))
         series["with_spo2"] = np.where(has_spo2, with_spo2, series["by_heart"])
     return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
+
+
+def _usual_rr_s(night: Night) -> FloatArray:
+    rr_s = minute_quantiles(night.beats_s[1:], np.diff(night.beats_s), night.minute_count)
+    return np.where(night.usable, rr_s, np.nan)
 
 
 def _minutes_with_spo2(night: Night) -> BoolArray:

@@ -7,17 +7,22 @@ from analysis.arrays import FloatArray
 #: Whatever is longer holds waking hours too.
 LONGEST_NIGHT_MINUTES = 13 * 60
 _SHORTEST_NIGHT_MINUTES = 180
-# Below a half, so that a night goes on across a spell of waking, and takes in its light first hour.
-_BREAK_EVEN = 0.45
+_BREAK_EVEN = 0.5
 # A minute that cannot be read neither lengthens a night nor ends it at once.
-_UNKNOWN = 0.35
+_UNKNOWN = 0.4
 # Sleep this close to a longer one is a part of it that did not join, or a nap.
 _LEAST_APART_MINUTES = 6 * 60
 
 
-def find_nights(asleep: FloatArray) -> tuple[tuple[int, int], ...]:
-    """The first minute of each night, and the first after it. ``asleep`` may hold NaN."""
-    gain = np.nan_to_num(asleep, nan=_UNKNOWN) - _BREAK_EVEN
+def find_nights(asleep: FloatArray, rr_s: FloatArray) -> tuple[tuple[int, int], ...]:
+    """The first minute of each night, and the first after it. ``rr_s`` is NaN in unusable minutes.
+
+    Two signs count alike: the probability of sleep, and how slow the heart is for this person.
+    """
+    known = np.isfinite(rr_s)
+    order = np.sort(rr_s[known])
+    rank = (order.searchsorted(rr_s) + order.searchsorted(rr_s, "right")) / 2
+    gain = np.where(known, (asleep + rank / max(len(order), 1)) / 2, _UNKNOWN) - _BREAK_EVEN
     nights = []
     while (best := _best_run(gain)) and best[1] - best[0] >= _SHORTEST_NIGHT_MINUTES:
         nights.append(best)

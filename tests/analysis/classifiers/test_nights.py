@@ -21,8 +21,15 @@ AWAKE, ASLEEP = 0.1, 0.9
     ids=["one", "two", "shortest", "nap", "woken", "nap and night", "lead off", "no signal"],
 )
 def test_the_nights_of_a_holter(stretches, nights):
-    assert list(find_nights(np.repeat(*zip(*stretches, strict=True)))) == nights
+    asleep = np.repeat(*zip(*stretches, strict=True))
+    assert list(find_nights(asleep, rr_s=0.6 + asleep / 2)) == nights
+
+
+def test_a_slow_heart_marks_the_night_where_sleep_is_faint_but_not_where_there_is_none():
+    rr_s = np.repeat([0.7, 1.0, 0.7], 480)
+    assert find_nights(np.repeat([0.1, 0.25, 0.1], 480), rr_s) == ((480, 960),)
+    assert find_nights(np.full(1440, 0.1), rr_s) == ()
 
 
 def test_no_night_is_longer_than_13_hours():
-    assert max(end - first for first, end in find_nights(np.full(1440, ASLEEP))) == 780
+    assert max(end - first for first, end in find_nights(np.full(1440, ASLEEP), np.ones(1440))) == 780
