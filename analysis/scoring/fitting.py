@@ -15,11 +15,12 @@ from analysis.scoring.result import Result
 ILL_FROM_AHI = 15
 _FEWEST_OF_A_KIND = 4
 #: Fewer known AHIs do not show how far 5% of the errors reach.
-FEWEST_FOR_AN_INTERVAL = 20
+_FEWEST_FOR_AN_INTERVAL = 20
 _TAIL = 0.05
-# Room for the next night to be a little less clear than any so far.
-_HEALTHY_QUANTILE, _HEALTHY_MARGIN = 0.95, 1.1
-_ILL_MARGIN = 0.85
+#: The share of healthy nights under the bound for normal. Mild apnea hides among the rest.
+_NORMAL_SHARE, _NORMAL_SHARE_WITH_SPO2 = 0.8, 0.97
+# Room for the next ill night to be less clear than any so far.
+_ILL_MARGIN, _ILL_MARGIN_WITH_SPO2 = 0.85, 0.95
 # Of the usual healthy swing.
 _BLUNTED_SHARE = 0.45
 _CURVES = list(product(range(20, 200), (0.6, 0.7, 0.8, 0.9, 1.0)))
@@ -30,7 +31,6 @@ class Point:
     """One night, as a calibration sees it."""
 
     burden: float
-    burden_by_heart: float
     swing: float
     #: The least and the most that the laboratory's AHI can be; equal where it is known.
     least_ahi: float
@@ -44,7 +44,6 @@ class Point:
             return None
         return cls(
             burden=burden(scored),
-            burden_by_heart=burden(scored, by_heart=True),
             swing=swing(scored),
             least_ahi=least_ahi,
             most_ahi=most_ahi,
@@ -55,38 +54,49 @@ class Point:
         return self.least_ahi < MILD_AHI and self.most_ahi <= MILD_AHI
 
     @property
+    def is_exact(self) -> bool:
+        return self.least_ahi == self.most_ahi
+
+    @property
     def is_ill(self) -> bool:
         return self.least_ahi >= ILL_FROM_AHI
 
 
-def fit_calibration(
-    points: Sequence[Point], by_heart: Calibration | None = None
-) -> Calibration | None:
-    """None without enough healthy and ill nights.
+def fit_calibration(points: Sequence[Point]) -> Calibration | None:
+    """None without enough healthy and ill nights."""
+    fitted = _fit(points, _NORMAL_SHARE)
+    return fitted and below_every_ill_night(fitted, points)
 
-    Points with SpO2 come with the calibration ``by_heart``, which lends what they cannot show.
+
+def fit_with_spo2(points: Sequence[Point], by_heart: Sequence[Point]) -> Calibration | None:
+    """``by_heart`` are all nights without their SpO2. They lend what ``points`` cannot show.
+
+    Some patients do not desaturate, so it is the heart that must lie below every ill night's.
     """
-    healthy, ill = [p for p in points if p.is_healthy], [p for p in points if p.is_ill]
-    if min(len(healthy), len(ill)) < _FEWEST_OF_A_KIND:
+    fitted, heart = _fit(points, _NORMAL_SHARE_WITH_SPO2), fit_calibration(by_heart)
+    if fitted is None or heart is None:
         return None
-    healthy_burdens = [point.burden for point in healthy]
-    healthy_top = _HEALTHY_MARGIN * float(np.quantile(healthy_burdens, _HEALTHY_QUANTILE))
-    calibration = Calibration(
-        floor=round(float(np.median(healthy_burdens)), 4),
+    if sum(point.is_exact for point in points) < _FEWEST_FOR_AN_INTERVAL:
+        fitted = replace(fitted, below=heart.below, above=heart.above)
+    heart_below = _ILL_MARGIN_WITH_SPO2 * min(point.burden for point in by_heart if point.is_ill)
+    return replace(fitted, least_swing=heart.least_swing, heart_below=round(heart_below, 4))
+
+
+def _fit(points: Sequence[Point], normal_share: float) -> Calibration | None:
+    healthy = [point for point in points if point.is_healthy]
+    if min(len(healthy), sum(point.is_ill for point in points)) < _FEWEST_OF_A_KIND:
+        return None
+    burdens = [point.burden for point in healthy]
+    flat = Calibration(
+        floor=round(float(np.median(burdens)), 4),
         events_per_hour=0,
         exponent=1,
         below=0,
         above=0,
-        normal_below=round(healthy_top, 4),
+        normal_below=round(float(np.quantile(burdens, normal_share, method="weibull")), 4),
         least_swing=round(_BLUNTED_SHARE * float(np.median([p.swing for p in healthy])), 4),
     )
-    calibration = below_every_ill_night(fit_curve(calibration, points), points)
-    if by_heart is None:
-        return calibration
-    if sum(point.least_ahi == point.most_ahi for point in points) < FEWEST_FOR_AN_INTERVAL:
-        calibration = replace(calibration, below=by_heart.below, above=by_heart.above)
-    heart_below = round(_ILL_MARGIN * min(point.burden_by_heart for point in ill), 4)
-    return replace(calibration, least_swing=by_heart.least_swing, heart_below=heart_below)
+    return fit_curve(flat, points)
 
 
 def below_every_ill_night(calibration: Calibration, points: Sequence[Point]) -> Calibration:

@@ -7,7 +7,7 @@ from itertools import product
 from analysis.datasets.night import LabelledNight
 from analysis.models import Model
 from analysis.pipeline import analyze
-from analysis.scoring.fitting import Point, fit_calibration
+from analysis.scoring.fitting import Point, fit_calibration, fit_with_spo2
 from analysis.training.running import QUICKEST_EDR, without_edr
 
 
@@ -34,15 +34,16 @@ def samples(night: LabelledNight, model: Model) -> list[Sample]:
 
 def calibrated(model: Model, fitted_to: Sequence[Sample]) -> Model:
     """Signals with too few nights for a calibration of their own take that of the beats."""
-    by_signals = {
-        signals: [sample.point for sample in fitted_to if sample.signals == signals]
+
+    def points(signals: str) -> list[Point]:
+        return [sample.point for sample in fitted_to if sample.signals == signals]
+
+    fitted = {
+        signals: fit_with_spo2(points(signals), points(signals.replace("+spo2", "")))
+        if "spo2" in signals
+        else fit_calibration(points(signals))
         for signals in sorted({sample.signals for sample in fitted_to})
     }
-    beats = fit_calibration(by_signals.pop("beats", []))
-    others = {name: beats and fit_calibration(own, beats) for name, own in by_signals.items()}
-    card = replace(
-        model.card,
-        calibration=asdict(beats) if beats else None,
-        calibrations={name: asdict(each) for name, each in others.items() if each},
-    )
+    stored = {signals: asdict(each) for signals, each in fitted.items() if each}
+    card = replace(model.card, calibration=stored.pop("beats", None), calibrations=stored)
     return replace(model, card=card)

@@ -12,7 +12,7 @@ from scipy.special import expit
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means, minute_quantiles
 from analysis.beats.intervals import is_sinus
-from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, Layer, run_members
+from analysis.classifiers.network.layers import APNEA_OUTPUTS, ASLEEP, Layer, run_members
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES, find_nights
 from analysis.classifiers.prediction import Prediction
 from analysis.features.channels import columns, network_channels
@@ -34,8 +34,9 @@ class Network:
     def predict(
         self, night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
     ) -> Prediction:
+        # A card of format 1 names no groups, and its network cannot tell a waking heart.
         tells_sleep = "groups" in settings and ASLEEP in settings["trained_outputs"]
-        settings = _released_defaults(settings) | dict(settings)
+        settings = {"groups": ["heart", *["edr"] * bool(settings["edr"])], **settings}
         is_holter = tells_sleep and night.minute_count > LONGEST_NIGHT_MINUTES
         reading = _read(replace(night, spo2=None) if is_holter else night, settings, arrays)
         if reading is None:
@@ -78,20 +79,12 @@ class Network:
         )
 
 
-def _released_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """What the cards of model format 1 leave unsaid."""
-    return {
-        "groups": ["heart", *["edr"] * bool(settings["edr"])],
-        "labelling_outputs": {
-            "by_heart": [o for o in (APNEA, CLINIC_APNEA) if o in settings["trained_outputs"]]
-        },
-    }
-
-
 def _read(
     night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
 ) -> _Reading | None:
-    groups, outputs = settings["groups"], settings["labelling_outputs"]
+    groups = settings["groups"]
+    # On the folds, the laboratories' mean labels each one's minutes as well as its own output does.
+    outputs = [output for output in APNEA_OUTPUTS if output in settings["trained_outputs"]]
     channels = network_channels(night, groups, settings["edr"])
     if channels is None:
         return None
@@ -101,14 +94,14 @@ def _read(
     without_spo2[:, columns(groups, "spo2")] = 0
     odds = run_members(layers, arrays, members, without_spo2)
     series = {
-        "by_heart": expit(odds[outputs["by_heart"]].mean(axis=0)),
+        "by_heart": expit(odds[outputs].mean(axis=0)),
         "asleep": expit(odds[ASLEEP]),
         "swing": channels.swing,
     }
     has_spo2 = _minutes_with_spo2(night)
     if "spo2" in groups and has_spo2[night.usable].mean() >= _LEAST_SPO2_SHARE:
         odds = run_members(layers, arrays, members, channels.values)
-        with_spo2 = expit(odds[outputs["with_spo2"]].mean(axis=0))
+        with_spo2 = expit(odds[outputs].mean(axis=0))
         series["with_spo2"] = np.where(has_spo2, with_spo2, series["by_heart"])
     return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
 

@@ -11,11 +11,10 @@ from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 
-from analysis.classifiers.network.layers import APNEA, APNEA_OUTPUTS, CLINIC_APNEA, HUGCDN_APNEA
+from analysis.classifiers.network.layers import APNEA_OUTPUTS
 from analysis.datasets.night import LabelledNight
 from analysis.method_table import MethodError
 from analysis.models import Card, Model
@@ -31,8 +30,6 @@ STEPS = 1400
 MEMBERS_PER_FOLD = 3
 #: What the network reads beside the beats, in the nights that have their ECG.
 EDR = "r-amplitude"
-#: The outputs whose mean labels the minutes, as chosen on the folds.
-_LABELLING_OUTPUTS = {"by_heart": (APNEA, CLINIC_APNEA), "with_spo2": (APNEA, HUGCDN_APNEA)}
 
 
 def train_default(
@@ -72,7 +69,7 @@ def train_default(
             "groups": groups,
             "layers": [list(layer) for layer in LAYERS],
             "members": members,
-            **_outputs(scored),
+            "trained_outputs": _trained_outputs(scored),
             "folds": {night.record: night.fold for night in (*nights, *holters)},
         },
     )
@@ -110,15 +107,10 @@ def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
     return replace(model, card=card) if members else None
 
 
-def _outputs(scored: Sequence[Example]) -> dict[str, Any]:
+def _trained_outputs(scored: Sequence[Example]) -> list[int]:
     """An output that was not shown both answers says nothing."""
     targets = np.hstack([example.targets for example in scored])
     trained = np.flatnonzero((targets < 0.5).any(axis=1) & (targets > 0.5).any(axis=1)).tolist()
-    of_apnea = [output for output in APNEA_OUTPUTS if output in trained]
-    if not of_apnea:
+    if set(APNEA_OUTPUTS).isdisjoint(trained):
         raise MethodError("The nights must hold minutes with apnea and minutes without.")
-    labelling = {
-        name: [output for output in preferred if output in trained] or of_apnea
-        for name, preferred in _LABELLING_OUTPUTS.items()
-    }
-    return {"trained_outputs": trained, "labelling_outputs": labelling}
+    return trained
