@@ -16,4 +16,4 @@ def map_parallel(
     """``jobs`` of -1 means every core."""
     listed = list(items)
     outcomes = Parallel(jobs, return_as="generator")(delayed(function)(item) for item in listed)
-    return list(tqdm(outcomes, title, len(listed), leave=False))
+    return list(tqdm(outcomes, title, len(listed), leave=False, disable=None))

@@ -24,6 +24,16 @@ def run_models(
     return map_parallel(lambda pair: run_model(*pair, with_spo2), pairs, jobs=jobs, title="Scoring")
 
 
+def run_without_edr(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> list[Outcome]:
+    """Those nights again whose EDR the default network would read."""
+    again = [(night, without_edr(m)) for night, m in pairs if reads_edr(m) and night.has_ecg]
+    return run_models(again, jobs)
+
+
+def reads_edr(model: Model) -> bool:
+    return model.card.method == "default" and bool(model.card.settings.get("edr"))
+
+
 def without_edr(model: Model) -> Model:
     """The default network as it reads a night that has no ECG."""
     return replace(model, card=replace(model.card, settings=model.card.settings | {"edr": None}))

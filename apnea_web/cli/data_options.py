@@ -1,6 +1,7 @@
 """The options that ``train`` and ``evaluate`` share."""
 
 import argparse
+import sys
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from apnea_web.cli.errors import UsageError
 if TYPE_CHECKING:
     from analysis.datasets.labelled_nights import LabelledNight
 
-_APNEA_ECG_URL = "https://physionet.org/files/apnea-ecg/1.0.0/"
+_PHYSIONET_URL = "https://physionet.org/files/"
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +20,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FOLDER",
-        help="WFDB records with minute labels, or the folder above the databases",
+        help="recordings with their scoring files, or the folder above the public databases",
     )
     parser.add_argument(
         "--records", metavar="PATTERN", default="*", help="only these, such as '[abc]*'"
@@ -27,27 +28,38 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--download",
         nargs="?",
-        const=_APNEA_ECG_URL,
+        const=_PHYSIONET_URL,
         metavar="URL",
-        help="first fetch Apnea-ECG into FOLDER/apnea-ecg, from PhysioNet or from this mirror",
+        help="first fetch Apnea-ECG into FOLDER, from PhysioNet or from this mirror; "
+        "for train default also slpdb, ucddb and the beats of nsrdb",
     )
-    parser.add_argument("--jobs", type=int, default=-1, help="processes (default: all cores)")
+    parser.add_argument("--jobs", type=_jobs, default=-1, help="processes (default: all cores)")
 
 
-def fetch_if_asked(arguments: argparse.Namespace) -> None:
-    from analysis.datasets.download import download_apnea_ecg
+def tell(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def fetch_if_asked(arguments: argparse.Namespace, *, everything: bool = False) -> None:
+    from analysis.datasets.download import DATABASES, download_databases
 
     if arguments.download:
-        download_apnea_ecg(arguments.data / "apnea-ecg", arguments.download)
+        names = DATABASES if everything else ("apnea-ecg",)
+        download_databases(arguments.data, arguments.download, names, tell)
 
 
-def chosen_nights(arguments: argparse.Namespace) -> "list[LabelledNight]":
+def chosen_nights(folder: Path, pattern: str) -> "list[LabelledNight]":
     from analysis.datasets.labelled_nights import load_nights
 
-    folder = arguments.data
-    if (folder / "apnea-ecg").is_dir() and not (folder / "nights.csv").exists():
-        folder /= "apnea-ecg"
-    nights = [night for night in load_nights(folder) if fnmatch(night.record, arguments.records)]
+    if not folder.is_dir():
+        raise UsageError(f"{folder} is no folder. Give the folder that holds the nights.")
+    nights = [night for night in load_nights(folder, tell) if fnmatch(night.record, pattern)]
     if not nights:
-        raise UsageError(f"No labelled record in {folder} fits {arguments.records!r}.")
+        raise UsageError(f"No labelled record in {folder} fits {pattern!r}.")
     return nights
+
+
+def _jobs(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"give 1 or more, or -1 for all cores, not {text!r}")
+    return int(text)

@@ -23,25 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     fetch_if_asked(arguments)
     if arguments.topic == "model":
-        print(_measure_model(arguments))
+        from analysis.evaluation.own_model import measure
+
+        model = load_model(arguments.model)
+        print(measure(model, chosen_nights(arguments.data, arguments.records), arguments.jobs))
         return 0
     for topic in PUBLISHED if arguments.topic == "published" else (arguments.topic,):
         print(TOPICS.load(topic)(arguments.data, arguments.jobs), end="\n\n", flush=True)
     return 0
-
-
-def _measure_model(arguments: argparse.Namespace) -> str:
-    from analysis.evaluation.score_tables import decisions_table, scores_table
-    from analysis.training.running import run_models
-
-    model, nights = load_model(arguments.model), chosen_nights(arguments)
-    outcomes = run_models([(night, model) for night in nights], arguments.jobs)
-    parts = [scores_table(outcomes)]
-    if any(night.ahi is not None for night in nights):
-        parts.append(decisions_table(outcomes))
-    trained_on = {record for records in model.card.records.values() for record in records}
-    if seen := sum(night.record in trained_on for night in nights):
-        parts.append(
-            f"The model was trained on {seen} of these nights, so this overstates its accuracy."
-        )
-    return "\n\n".join(parts)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from analysis.classifiers import APNEA_METHODS
 from analysis.models import Model, save_model
-from apnea_web.cli.data_options import add_data_options, chosen_nights, fetch_if_asked
+from apnea_web.cli.data_options import add_data_options, chosen_nights, fetch_if_asked, tell
 from apnea_web.cli.errors import UsageError
+from apnea_web.data_folder import make_private_folder
 
 if TYPE_CHECKING:
     from analysis.datasets.labelled_nights import LabelledNight
-    from analysis.training.metrics import Outcome
 
 _ALL = "all"
 
@@ -44,91 +44,126 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--steps", type=int, help="of training, for the default network's longest members"
     )
     parser.add_argument("--members", type=int, help="of the default network, for each fold")
+    parser.add_argument(
+        "--cache",
+        type=Path,
+        metavar="FOLDER",
+        help="keeps the default network's channels and finished members, so that a broken run "
+        "resumes (default: NAME.cache beside NAME.npz)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from analysis.evaluation import all_variants, score_tables
+    from analysis.evaluation import all_variants
 
-    if arguments.method != _ALL and arguments.out.suffix != ".npz":
-        raise UsageError("A model's file must end in .npz.")
-    if any(count is not None and count < 1 for count in (arguments.steps, arguments.members)):
-        raise UsageError("--steps and --members must be 1 or more.")
+    _check(arguments)
     (arguments.out if arguments.method == _ALL else arguments.out.parent).mkdir(
         parents=True, exist_ok=True
     )
-    fetch_if_asked(arguments)
+    fetch_if_asked(arguments, everything=arguments.method == "default")
     if arguments.method == _ALL:
         print(all_variants.report(arguments.data, arguments.jobs, models_to=arguments.out))
-        return 0
-
-    nights = chosen_nights(arguments)
-    train = _train_network if arguments.method == "default" else _train_paper_method
-    model, outcomes = train(nights, arguments)
-    card = replace(model.card, name=arguments.out.stem, command=_command(arguments))
-    save_model(replace(model, card=card), arguments.out)
-    if outcomes:
-        print(score_tables.scores_table(outcomes), end="\n\n")
-    print(*card.summary, f"Wrote {arguments.out}", sep="\n")
+    elif arguments.method == "default":
+        _train_network(arguments)
+    else:
+        _train_paper_method(arguments)
     return 0
 
 
-def _train_network(
-    nights: "list[LabelledNight]", arguments: argparse.Namespace
-) -> "tuple[Model, list[Outcome]]":
+def _check(arguments: argparse.Namespace) -> None:
+    """Now, and not after hours of training."""
+    if arguments.method != _ALL and (arguments.out.suffix != ".npz" or arguments.out.is_dir()):
+        raise UsageError("A model's file must end in .npz, and be no folder.")
+    if any(count is not None and count < 1 for count in (arguments.steps, arguments.members)):
+        raise UsageError("--steps and --members must be 1 or more.")
+    if arguments.method == "default":
+        from analysis.training.network.ensemble import require_torch
+
+        require_torch()
+
+
+def _train_network(arguments: argparse.Namespace) -> None:
+    from analysis.datasets.labelled_nights import load_holters
+    from analysis.datasets.public import is_withheld
+    from analysis.evaluation.own_model import measure, outcome_tables
     from analysis.training.network import ensemble
 
-    return ensemble.train_default(
+    found = chosen_nights(arguments.data, arguments.records)
+    nights = [night for night in found if not is_withheld(night.database, night.record)] or found
+    withheld = [night for night in found if night not in nights]
+    with_ecg, with_spo2 = sum(n.has_ecg for n in nights), sum(n.has_spo2 for n in nights)
+    cache = make_private_folder(arguments.cache or arguments.out.with_suffix(".cache"))
+    tell(
+        f"Training on {len(nights)} nights, {with_ecg} with ECG and {with_spo2} with SpO2. "
+        f"If it is broken off, the same command resumes from {cache}."
+    )
+    model, outcomes = ensemble.train_default(
         nights,
-        edr=_edr(arguments, nights, with_ecg=ensemble.EDR, without=None),
+        edr=_edr(arguments, ensemble.EDR if with_ecg else None),
         steps=arguments.steps or ensemble.STEPS,
         members_per_fold=arguments.members or ensemble.MEMBERS_PER_FOLD,
         jobs=arguments.jobs,
+        holters=load_holters(arguments.data),
+        cache=cache,
     )
+    _save(model, outcome_tables(outcomes), arguments)
+    if withheld:
+        print("\n## The withheld set of Apnea-ECG\n")
+        print(measure(model, withheld, arguments.jobs))
+        print("\nThese nights are unseen, but many of their people are in the training set.")
 
 
-def _train_paper_method(
-    nights: "list[LabelledNight]", arguments: argparse.Namespace
-) -> "tuple[Model, list[Outcome]]":
-    from analysis.datasets.labelled_nights import load_nights
+def _train_paper_method(arguments: argparse.Namespace) -> None:
+    from analysis.evaluation.score_tables import scores_table
     from analysis.training.cards import describe_training
     from analysis.training.paper_methods import Variant, cross_validate, extract_rows, fit_model
     from analysis.training.running import run_models
 
     paper, jobs = APNEA_METHODS.load(arguments.method), arguments.jobs
+    nights = _papers_nights(arguments)
     from_beats = "rsa" if paper.edr and not paper.edr_is_optional else None
-    edr = _edr(arguments, nights, with_ecg=paper.edr, without=from_beats)
+    edr = _edr(arguments, paper.edr if all(night.has_ecg for night in nights) else from_beats)
     variant = Variant(arguments.method, arguments.classifier or next(iter(paper.classifiers)), edr)
     rows = extract_rows(variant, nights, jobs)
-    model, outcomes = (
-        fit_model(variant, rows),
-        cross_validate(variant, rows, attrgetter("fold"), jobs),
-    )
+    model = fit_model(variant, rows)
+    outcomes = cross_validate(variant, rows, attrgetter("fold"), jobs)
     if arguments.also_test:
         seen = {night.subject for night in nights}
-        others = [night for night in load_nights(arguments.also_test) if night.subject not in seen]
+        others = [n for n in chosen_nights(arguments.also_test, "*") if n.subject not in seen]
         outcomes += run_models([(night, model) for night in others], jobs)
-    return replace(model, card=describe_training(model.card, nights, outcomes)), outcomes
+    model = replace(model, card=describe_training(model.card, nights, outcomes))
+    _save(model, scores_table(outcomes) if outcomes else "", arguments)
 
 
-def _edr(
-    arguments: argparse.Namespace,
-    nights: "list[LabelledNight]",
-    with_ecg: str | None,
-    without: str | None,
-) -> str | None:
-    from analysis.recording import read_header
+def _papers_nights(arguments: argparse.Namespace) -> "list[LabelledNight]":
+    """Of a folder of downloads, the papers' own database."""
+    folder = arguments.data
+    if (folder / "apnea-ecg").is_dir() and not (folder / "nights.csv").exists():
+        folder /= "apnea-ecg"
+    return chosen_nights(folder, arguments.records)
 
-    if arguments.edr:
-        return None if arguments.edr == "none" else arguments.edr
-    return with_ecg if all(read_header(night.path).channels for night in nights) else without
+
+def _edr(arguments: argparse.Namespace, usual: str | None) -> str | None:
+    return None if arguments.edr == "none" else arguments.edr or usual
+
+
+def _save(model: Model, tables: str, arguments: argparse.Namespace) -> None:
+    card = replace(model.card, name=arguments.out.stem, command=_command(arguments))
+    save_model(replace(model, card=card), arguments.out)
+    if tables:
+        print(tables, end="\n\n")
+    print(*card.summary, f"Wrote {arguments.out}", sep="\n")
 
 
 def _command(arguments: argparse.Namespace) -> str:
+    """A model is passed on, so its card names no folder of this machine."""
+    shown = vars(arguments) | {
+        "data": "FOLDER",
+        "also_test": arguments.also_test and "OTHER_FOLDER",
+        "out": arguments.out.name,
+    }
     words = ["apnea-web", "train", arguments.method]
     for name in ("data", "records", "classifier", "edr", "also_test", "steps", "members", "out"):
-        value = getattr(arguments, name)
-        # A model is passed on, so its card keeps no path of this machine.
-        shown = value.name if isinstance(value, Path) and value.is_absolute() else value
-        if shown not in (None, "*"):
-            words += [f"--{name.replace('_', '-')}", str(shown)]
-    return shlex.join(words)
+        if shown[name] not in (None, "*"):
+            words += [f"--{name.replace('_', '-')}", str(shown[name])]
+    return shlex.join(words + ["--download"] * bool(arguments.download))

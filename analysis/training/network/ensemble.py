@@ -24,7 +24,7 @@ from analysis.training.metrics import Outcome
 from analysis.training.network.examples import Example, make_examples
 from analysis.training.network.members import LAYERS, plan_members, trained_member
 from analysis.training.parallel import map_parallel
-from analysis.training.running import run_models
+from analysis.training.running import run_models, run_without_edr
 
 STEPS = 1400
 MEMBERS_PER_FOLD = 3
@@ -42,11 +42,11 @@ def train_default(
     holters: Sequence[LabelledNight] = (),
     cache: Path | None = None,
 ) -> tuple[Model, list[Outcome]]:
-    """The model, and its results out of fold. With the same ``cache``, a broken run resumes."""
-    if find_spec("torch") is None:
-        raise MethodError(
-            'Training the network needs PyTorch. Install it with: pip install ".[train]"'
-        )
+    """The model, and its results out of fold: of a night with an EDR, also without it.
+
+    With the same ``cache``, a broken run resumes.
+    """
+    require_torch()
     has_spo2 = any(night.has_spo2 for night in nights)
     groups = ["heart", "state", *["spo2"] * has_spo2, *["edr"] * bool(edr)]
     with TemporaryDirectory() as scratch:
@@ -75,9 +75,18 @@ def train_default(
     )
     model = Model(card, {name: array for arrays in trained for name, array in arrays.items()})
     unseen = calibration_samples(model, nights, jobs)
-    outcomes = run_models(by_other_folds(model, nights, unseen), jobs)
+    pairs = by_other_folds(model, nights, unseen)
+    outcomes = run_models(pairs, jobs)
     model = calibrated(model, unseen)
-    return replace(model, card=describe_training(model.card, nights, outcomes, holters)), outcomes
+    model = replace(model, card=describe_training(model.card, nights, outcomes, holters))
+    return model, outcomes + run_without_edr(pairs, jobs)
+
+
+def require_torch() -> None:
+    if find_spec("torch") is None:
+        raise MethodError(
+            'Training the network needs PyTorch. Install it with: pip install ".[train]"'
+        )
 
 
 def calibration_samples(model: Model, nights: Sequence[LabelledNight], jobs: int) -> list[Sample]:

@@ -71,7 +71,7 @@ def test_a_damaged_download_is_refused_and_then_resumed(mirror, database, tmp_pa
     assert "a02.dat arrived damaged" in capsys.readouterr().err
     shutil.copy(database / "a02.dat", tmp_path / "mirror")
     assert run(*command) == 0
-    assert "| apnea-ecg | 4 | 480 |" in capsys.readouterr().out
+    assert "| apnea-ecg | beats | 4 | 480 |" in capsys.readouterr().out
 
 
 def test_all_prints_the_papers_figures_beside_ours(database, tmp_path, monkeypatch, capsys):
