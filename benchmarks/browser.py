@@ -45,7 +45,7 @@ def report_wait_s(page: Page, patient_id: str, night: Path) -> float:
 
 def click_wait_s(page: Page, index: int) -> float:
     page.evaluate(_TIME_NEXT_CLICK)
-    page.locator("#timeline").click(position={"x": 130 + 50 * index, "y": 60})
+    page.locator("#timeline").click(position={"x": 130 + 40 * index, "y": 60})
     return page.evaluate("window.clickMs") / 1000
 
 
