@@ -15,7 +15,9 @@ _PROBE_COUNT = 12
 _PROBE_S = 10
 _LEAST_CONTRAST = 6
 _LEAST_LIKENESS = 0.8
-_FAIR_RAW_LIKENESS, _GOOD_RAW_LIKENESS = 0.7, 0.9
+_LEAST_RAW_LIKENESS = 0.7
+# Beyond doubt: nearly equal complexes, or a pace steadier than that of any apneas.
+_SURE_LIKENESS, _SURE_UNEVENNESS = 0.97, 0.04
 # The share of a complex's height that lies in the QRS band. A pulse wave has far less.
 _LEAST_SHARPNESS = 0.15
 _LEAST_PERSISTENCE = -0.3
@@ -28,7 +30,7 @@ def rough_beats_s(ecg: FloatArray, fs: float) -> FloatArray:
 
 def samples_per_beat(samples: FloatArray) -> float | None:
     """None unless the samples look like an ECG, at some usual rate."""
-    trials = [_beat_lengths(samples, rate, _FAIR_RAW_LIKENESS) for rate in _TRIED_RATES_HZ]
+    trials = [_beat_lengths(samples, rate) for rate in _TRIED_RATES_HZ]
     best = max(share for share, _ in trials)
     if best < 0.25:
         return None
@@ -39,7 +41,7 @@ def samples_per_beat(samples: FloatArray) -> float | None:
 def is_surely_ecg(samples: FloatArray) -> bool:
     """In a list of intervals, the arousals that end apneas can pass for a fair ECG's complexes."""
     return len(samples) >= 2000 and any(
-        _beat_lengths(samples, rate, _GOOD_RAW_LIKENESS)[0] > 0.45 for rate in _TRIED_RATES_HZ
+        _beat_lengths(samples, rate, is_strict=True)[0] > 0.55 for rate in _TRIED_RATES_HZ
     )
 
 
@@ -59,7 +61,9 @@ def _peaks(height: FloatArray, fs: float) -> IntArray:
     return peaks[height[peaks] > 0.45 * levels[peaks // block]]
 
 
-def _beat_lengths(samples: FloatArray, fs: float, raw_likeness: float) -> tuple[float, list[float]]:
+def _beat_lengths(
+    samples: FloatArray, fs: float, is_strict: bool = False
+) -> tuple[float, list[float]]:
     """The share of probes that look like an ECG at this rate, and their samples a beat."""
     length = min(round(_PROBE_S * fs), len(samples))
     if length < 4 * fs or fs < 50:
@@ -68,7 +72,7 @@ def _beat_lengths(samples: FloatArray, fs: float, raw_likeness: float) -> tuple[
     starts = np.linspace(0, len(samples) - length, count).astype(int)
     probes = [samples[start : start + length].astype(float) for start in starts]
     probes = [probe for probe in probes if np.mean(np.abs(probe) < 1e12) > 0.8]
-    lengths = [found for probe in probes if (found := _beat_length(probe, fs, raw_likeness))]
+    lengths = [found for probe in probes if (found := _beat_length(probe, fs, is_strict))]
     return len(lengths) / max(len(probes), 1), lengths
 
 
@@ -79,7 +83,7 @@ def _likeness(complexes: FloatArray) -> FloatArray:
     return np.where(np.abs(last) > np.abs(before), last, before)
 
 
-def _beat_length(probe: FloatArray, fs: float, raw_likeness: float) -> float | None:
+def _beat_length(probe: FloatArray, fs: float, is_strict: bool) -> float | None:
     probe = np.where(np.abs(probe) < 1e12, probe, np.nan)
     probe -= np.nanmedian(probe)
     band = _qrs_band(probe, fs)
@@ -95,12 +99,16 @@ def _beat_length(probe: FloatArray, fs: float, raw_likeness: float) -> float | N
     steps = np.diff(np.median(raw, axis=0))
     persistence = steps[1:] @ steps[:-1] / max(steps @ steps, 1e-60)
     length = float(np.median(np.diff(peaks)))
+    raw_likeness = np.median(_likeness(raw - raw.mean(axis=1, keepdims=True)))
+    unevenness = np.median(np.abs(np.diff(peaks) / length - 1))
+    if is_strict and raw_likeness < _SURE_LIKENESS and unevenness > _SURE_UNEVENNESS:
+        return None
     is_ecg = (
         height >= _LEAST_CONTRAST * np.median(np.abs(band))
         # A biphasic complex can peak on either side.
         and np.median(np.abs(_likeness(complexes))) >= _LEAST_LIKENESS
         # The filter makes any jolts alike.
-        and np.median(_likeness(raw - raw.mean(axis=1, keepdims=True))) >= raw_likeness
+        and raw_likeness >= _LEAST_RAW_LIKENESS
         and height >= _LEAST_SHARPNESS * swing
         and persistence >= _LEAST_PERSISTENCE
         and length * len(peaks) > 0.6 * len(probe)

@@ -89,7 +89,7 @@ def _is_a_drifting_level(windows: FloatArray) -> bool:
     """A pacemaker's intervals vary as little, but keep their level."""
     change = float(np.median(np.abs(np.diff(windows)).mean(axis=1)))
     drift = np.median(np.abs(np.diff(windows.mean(axis=1)))) if len(windows) > 3 else 0
-    return change < _LEAST_CHANGE * float(np.median(windows)) and bool(drift > 0.4 * change)
+    return change < _LEAST_CHANGE * float(np.median(windows)) and bool(drift > 0.2 * change)
 
 
 def _signs_of_sampling(windows: FloatArray) -> dict[str, BoolArray]:
@@ -109,7 +109,7 @@ def _signs_of_sampling(windows: FloatArray) -> dict[str, BoolArray]:
     # Coarsely timed intervals repeat too, but then move by the smallest step, and back.
     is_coarse = sizes.mean(axis=1) < 3 * (1 - held) * sizes[sizes >= 1e-9].min(initial=np.inf)
     return {
-        "they have the spikes of a sampled ECG": (persistence > 0.1) & (kurtosis > 9),
+        "they have the spikes of a sampled ECG": (persistence > 0) & (kurtosis > 9),
         "they change as smoothly as a sampled wave or a resampled series does": (
             (persistence > 0.7)
             | ((persistence > 0.35) & is_void)
