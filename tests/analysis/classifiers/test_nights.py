@@ -32,4 +32,6 @@ def test_a_slow_heart_marks_the_night_where_sleep_is_faint_but_not_where_there_i
 
 
 def test_no_night_is_longer_than_13_hours():
-    assert max(end - first for first, end in find_nights(np.full(1440, ASLEEP), np.ones(1440))) == 780
+    assert (
+        max(end - first for first, end in find_nights(np.full(1440, ASLEEP), np.ones(1440))) == 780
+    )

@@ -1,6 +1,7 @@
 import json
 from datetime import date, datetime
 
+import numpy as np
 import pytest
 from edfio import Patient
 
@@ -53,3 +54,35 @@ def test_a_wrong_clock_does_not_age_a_child(tmp_path, capsys, age, is_child):
     assert ("under 18" in printed.out) == ("under 18" in front) == is_child
     assert "the device's clock was wrong" in printed.err
     assert "the device's clock was wrong" in front
+
+
+def printed_json(capsys, *words):
+    assert main(["analyze", *map(str, words), "--json", "-"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_a_file_without_a_rate_asks_for_the_flag(tmp_path, capsys):
+    np.savetxt(tmp_path / "ecg.txt", simulate_night(hours=0.05, fs=200.0).ecg, "%.3f")
+    assert main(["analyze", str(tmp_path / "ecg.txt")]) == 2
+    assert "Use --rate HZ." in capsys.readouterr().err
+    assert printed_json(capsys, tmp_path / "ecg.txt", "--rate", 200)["duration_s"] == 180
+
+
+def test_a_table_of_two_hearts_asks_for_the_flag(tmp_path, capsys):
+    one, other = (np.diff(simulate_night(hours=0.3, fs=1.0, seed=n).beats_s)[:600] for n in (0, 1))
+    table = np.column_stack([one, other]) * 1000
+    np.savetxt(tmp_path / "rr.csv", table, "%d", ",", header="RR left,RR right", comments="")
+    assert main(["analyze", str(tmp_path / "rr.csv")]) == 2
+    assert "Use --channel LABEL." in capsys.readouterr().err
+    result = printed_json(capsys, tmp_path / "rr.csv", "--channel", "RR right")
+    assert result["duration_s"] == pytest.approx(other.sum(), abs=2)
+
+
+def test_a_night_in_two_files_is_one_result(tmp_path, capsys):
+    paths = [tmp_path / "second.edf", tmp_path / "first.edf"]
+    for path, minute in zip(paths, (6, 0), strict=True):
+        night = simulate_night(hours=0.1, fs=100.0, seed=minute)
+        write_edf(night, path, start=datetime(2026, 3, 2, 23, minute))
+    result = printed_json(capsys, *paths)
+    assert (result["duration_s"], result["provenance"]["input"]["start_time"]) == (720, "23:00:00")
+    assert main(["analyze", *map(str, paths), "--json", str(paths[1])]) == 2

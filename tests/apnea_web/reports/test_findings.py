@@ -11,10 +11,12 @@ from fhir.resources.R4B.bundle import Bundle
 from analysis.events import Event
 from analysis.scoring import Result
 from analysis.scoring.result import Window
+from apnea_web.accounts.models import Clinic
 from apnea_web.cli.main import main
 from apnea_web.references.models import Reference
 from apnea_web.reports.findings import describe_findings
 from apnea_web.reports.pdf.examples import typical_stretch
+from apnea_web.reports.services import sign
 from apnea_web.review.services import add_edit
 from apnea_web.studies.models import Analysis, Study
 from apnea_web.studies.verdict import Verdict
@@ -159,3 +161,19 @@ def test_four_hours_are_adequate(short_list, count, start):
     adequacy = describe_findings(result, Verdict.of(result), are_lights_set=False).adequacy
     assert adequacy.startswith(start)
     assert adequacy.endswith("Unscored: no signal 5 min.")
+
+
+def test_a_full_first_page_still_holds_the_night(scripted, pages, physician):
+    Clinic.objects.update_or_create(pk=1, defaults={"paper": "us-letter"})
+    events = [*falls(40), Event("pause", 5000, 5004), Event("fast-rate", 6000, 6120, 230)]
+    study = scripted(minutes(100, 0.9, spo2=95), minutes(300, spo2=95), events=events, start=START)
+    Study.objects.update(indication="Snoring", epworth=14)
+    sign(
+        study_id=study.pk,
+        actor=physician,
+        revision=study.revision,
+        conclusion="apnea",
+        interpretation="Cyclic variation of the heart rate in the first two hours. " * 8,
+    )
+    front, _ = pages(study)
+    assert "Clock time" in front
