@@ -24,7 +24,7 @@ from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.listing import listed_studies, select_keys
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Edit, Study
-from apnea_web.studies.outcome import reviewed_result
+from apnea_web.studies.outcome import result_as_json
 from apnea_web.worklist.spreadsheet import worklist_download
 
 router = Router(tags=["studies"])
@@ -86,7 +86,7 @@ def export_worklist(request: SignedInRequest) -> StreamingHttpResponse:
 def read_study(request: SignedInRequest, study_id: UUID) -> dict[str, Any]:
     """While a study is analysed again, or if that fails, `result` is the earlier one."""
     study = get_study(study_id)
-    result = None if study.is_voided else reviewed_result(study)
+    result = None if study.is_voided else result_as_json(study)
     if result:
         audit.record(request.user, audit.Action.VIEWED, study)
     return {
@@ -95,7 +95,7 @@ def read_study(request: SignedInRequest, study_id: UUID) -> dict[str, Any]:
         "status": study.status,
         "conclusion": study.verdict.conclusion or None,
         "verdict": study.verdict.to_dict() if result else None,
-        "result": result.to_dict() if result else None,
+        "result": result,
         "error": (study.latest_analysis.error or None) if study.latest_analysis else None,
         "warnings": [*study_warnings(study), *filter(None, [clock_warning(study)])],
         "signed": study.is_signed,

@@ -19,7 +19,7 @@ _ROW_SENTENCE_START = "In unseen "
 @dataclass(frozen=True)
 class Accuracy:
     heads: list[str]
-    #: One for each database. None for an untested model.
+    #: One for each database. None for an untested model, or in a result of release 0.1.0.
     rows: list[list[str]]
     #: The rest of the model's card: what it was trained on, and how it decided nights.
     remarks: str
@@ -35,8 +35,8 @@ def model_accuracy(result: Result) -> Accuracy:
             "–" if scores.get(name) is None else pattern.format(scores[name])
             for name, (_, pattern) in _COLUMNS.items()
         ]
-        for database, scores in model["scores"].items()
+        for database, scores in model.get("scores", {}).items()
     ]
-    remarks = [line for line in model["summary"] if not line.startswith(_ROW_SENTENCE_START)]
+    remarks = [s for s in model["summary"] if not (rows and s.startswith(_ROW_SENTENCE_START))]
     heads = [f"In unseen {unseen} of", *(title for title, _ in _COLUMNS.values())]
     return Accuracy(heads, rows, " ".join(remarks))

@@ -32,8 +32,22 @@ def uncorrected_result(study: Study) -> Result | None:
 
 def reviewed_result(study: Study) -> Result | None:
     """With the edits and the patient's conditions; for a signed study, as it was signed."""
+    result = _reviewed(study)
+    return shown(result) if result else None
+
+
+def result_as_json(study: Study) -> dict[str, Any] | None:
+    """The reviewed result. One that release 0.1.0 stored keeps the numbers that programs have had
+    of it, even an AHI that its verdict no longer shows."""
+    result = _reviewed(study)
+    if result is None:
+        return None
+    return (shown(result) if "rules" in result.provenance else result).to_dict()
+
+
+def _reviewed(study: Study) -> Result | None:
     if study.signed_report:
-        return shown(Result.from_dict(study.signed_report.result))
+        return Result.from_dict(study.signed_report.result)
     automatic = automatic_result(study)
     return apply_review(study, automatic) if automatic else None
 
@@ -54,7 +68,7 @@ def require_standing_result(study: Study) -> Result:
 
 def apply_review(study: Study, automatic: Result) -> Result:
     """What any of the study's analyses says under its edits, its clock and its patient."""
-    result = shown(rescore(automatic, build_review(study)))
+    result = rescore(automatic, build_review(study))
     source = dict(result.provenance["input"])
     for key, value in (("start_date", study.corrected_date), ("start_time", study.corrected_start)):
         if value is not None:

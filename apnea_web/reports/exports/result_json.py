@@ -4,16 +4,17 @@ from typing import Any
 
 from apnea_web.reports.models import Report
 from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_standing_result
+from apnea_web.studies.outcome import require_standing_result, result_as_json
 
 
 def result_json(study: Study) -> dict[str, Any]:
-    result, verdict = require_standing_result(study), study.verdict
+    require_standing_result(study)
+    verdict = study.verdict
     return {
         "conclusion": verdict.conclusion,
         "verdict": verdict.to_dict(),
         "signed_report": _signed(study.signed_report) if study.signed_report else None,
-        **result.to_dict(),
+        **(result_as_json(study) or {}),
     }
 
 

@@ -14,6 +14,7 @@ from analysis.scoring.result import Window
 from apnea_web.accounts.models import Clinic
 from apnea_web.cli.main import main
 from apnea_web.references.models import Reference
+from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.findings import describe_findings
 from apnea_web.reports.pdf.examples import typical_stretch
 from apnea_web.reports.services import sign
@@ -177,3 +178,12 @@ def test_a_full_first_page_still_holds_the_night(scripted, pages, physician):
     )
     front, _ = pages(study)
     assert "Clock time" in front
+
+
+def test_a_result_stored_without_scores_keeps_its_sentences(short_list):
+    model = {"summary": ["It was trained.", "In unseen nights of x it did well."]}
+    result = replace(short_list[1], provenance={"model": model})
+    assert model_accuracy(result).remarks == " ".join(model["summary"])
+    model["scores"] = {"x": {"accuracy": 0.874, "ahi_error": None}}
+    accuracy = model_accuracy(result)
+    assert (accuracy.rows, accuracy.remarks) == ([["x", "87%", "–", "–", "–"]], "It was trained.")

@@ -119,11 +119,13 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
 
     result = export("result.json").json()
     verdict, ahi = result["verdict"], result["ahi"]
+    assert (ahi["estimate"] is not None) == (outcome.has_ahi or "released" in outcome.options)
+    estimate = ahi["estimate"] if outcome.has_ahi else None
     ahi_text = verdict["ahi_text"] or ""
     assert (result["conclusion"], result["decision"]) == (conclusion, outcome.decision)
     assert verdict["concluded_by"] == ("physician" if outcome.signed_as else "software")
     assert verdict["research_only"] == is_research
-    assert bool(ahi_text) == (ahi["estimate"] is not None) == outcome.has_ahi
+    assert bool(ahi_text) == outcome.has_ahi
     assert outcome.has_ahi or result["severity"] is None
 
     page = client.get(f"/studies/{study.pk}/").text
@@ -135,7 +137,8 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
         texts.append(capsys.readouterr().out)
         assert main(["analyze", str(path), "--json", "-", *outcome.flags]) == 0
         printed = json.loads(capsys.readouterr().out)
-        assert all(printed[key] == result[key] for key in ("decision", "ahi", "severity"))
+        assert (printed["decision"], printed["ahi"]["estimate"]) == (outcome.decision, estimate)
+        assert printed["severity"] == result["severity"]
     for text in texts:
         assert min((text.index(h), h) for h in HEADLINES.values() if h in text)[1] == headline
         assert (f"Estimated AHI {ahi_text}" in " ".join(text.split())) == outcome.has_ahi
@@ -159,7 +162,7 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
     assert listed["finding"] == summary["conclusion"] == conclusion
     for row in (listed, summary):
         assert (row["automatic_decision"], row["ahi_text"]) == (outcome.decision, ahi_text)
-        assert (float(row["ahi"]) if row["ahi"] else None) == ahi["estimate"]
+        assert (float(row["ahi"]) if row["ahi"] else None) == estimate
 
     report, observation = (each["resource"] for each in export("fhir.json").json()["entry"][:2])
     assert report["conclusion"].startswith(headline)
@@ -176,4 +179,4 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
     assert (answer["conclusion"], answer["verdict"]) == (conclusion, verdict)
     assert answer["result"]["ahi"] == ahi
     (item,) = api.get("/api/v1/studies").json()["items"]
-    assert (item["finding"], item["ahi"]) == (conclusion, ahi["estimate"])
+    assert (item["finding"], item["ahi"]) == (conclusion, estimate)
