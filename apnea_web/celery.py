@@ -15,8 +15,12 @@ def _configuration() -> dict[str, Any]:
         "broker_url": settings.BROKER_URL,
         "broker_connection_retry_on_startup": True,
         "broker_connection_max_retries": None,
-        # A web request must not wait for a broker that is away.
-        "broker_transport_options": {"socket_connect_timeout": 2, "max_retries": 0},
+        # Nothing waits long for a broker that is away or frozen.
+        "broker_transport_options": {
+            "socket_connect_timeout": 2,
+            "socket_timeout": 5,
+            "max_retries": 0,
+        },
         "accept_content": ["json"],
         "task_ignore_result": True,
         "task_soft_time_limit": settings.JOB_TIME_LIMIT_S,

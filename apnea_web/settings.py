@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "apnea_web.worklist",
     "apnea_web.review",
     "apnea_web.reports",
+    "apnea_web.operations",
     "apnea_web.api",
 ]
 MIDDLEWARE = [
@@ -155,7 +156,10 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = DATA_DIR / "files"
-FILE_UPLOAD_TEMP_DIR = SCRATCH_DIR
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "apnea_web.scratch.NamelessUploadHandler",
+]
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000

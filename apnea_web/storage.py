@@ -13,6 +13,8 @@ from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import InterfaceError, OperationalError
 
+#: Of the files that the health check writes, among the studies, and deletes at once.
+PROBE_PREFIX = "studies/probe-"
 FULL_DISK_MESSAGE = (
     "The server's disk is full. Ask your administrator to free some space, then try again."
 )
@@ -87,7 +89,7 @@ def checksum(content: File) -> str:
 def _list_folder(prefix: str) -> tuple[list[str], list[str]]:
     try:
         folders, files = default_storage.listdir(prefix)
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return [], []
     base = f"{prefix}/" if prefix else ""
     return [base + name for name in folders], [base + name for name in files]

@@ -17,5 +17,6 @@ urlpatterns = [
     path("", include("apnea_web.erasure.urls")),
     path("", include("apnea_web.audit.urls")),
     path("", include("apnea_web.agreement.urls")),
+    path("", include("apnea_web.operations.urls")),
     path("api/v1/", include("apnea_web.api.urls")),
 ]

@@ -11,6 +11,7 @@ for _name in [name for name in os.environ if name.startswith("APNEA_")]:
     if not _name.startswith("APNEA_TESTS_"):
         del os.environ[_name]
 os.environ |= {"APNEA_DATA_DIR": _folder, "APNEA_TIME_ZONE": "UTC"}
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 # Playwright leaves an event loop running in the thread that uses the database.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 

@@ -2,6 +2,7 @@ from typing import Any
 from uuid import UUID
 
 import pydantic
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet, Value
 from django.db.models.functions import NullIf
 from django.http import HttpResponse, StreamingHttpResponse
@@ -20,6 +21,7 @@ from apnea_web.reports.models import Report
 from apnea_web.reports.presentation import clock_warning
 from apnea_web.review import services as review
 from apnea_web.studies import services
+from apnea_web.studies.details import DetailsForm
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.listing import listed_studies, select_keys
 from apnea_web.studies.lookup import get_study
@@ -32,19 +34,41 @@ router = Router(tags=["studies"])
 _STUDY = "/studies/{uuid:study_id}"
 _FORM = schemas.StudyIn.model_json_schema()
 _FORM["properties"]["files"] = {"type": "array", "items": {"type": "string", "format": "binary"}}
+_FORM["properties"] |= {
+    "indication": {"type": "string"},
+    "referrer": {"type": "string"},
+    "bmi": {"type": "number"},
+    "epworth": {"type": "integer"},
+    "on_treatment": {"type": "boolean"},
+}
 _FORM["required"].append("files")
+_LONGEST_KEY = 255
+_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "description": "A repeat with the same key answers with the first study, and makes none.",
+    "schema": {"type": "string", "maxLength": _LONGEST_KEY},
+}
 
 
 @router.post(
     "/studies",
     response={201: schemas.Created},
     openapi_extra={
-        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}
+        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}},
+        "parameters": [_KEY],
     },
 )
 def create_study(request: SignedInRequest) -> Status:
     """One night's files. One that cannot be read is taken too, and fails with the cause."""
     with whole_upload(request) as (fields, files):
+        key = request.headers.get("Idempotency-Key", "")
+        if len(key) > _LONGEST_KEY or not key.isprintable():
+            raise HttpError(422, f"Idempotency-Key: give at most {_LONGEST_KEY} printable letters.")
+        # A form's checkbox takes "no" and "0" for yes.
+        details = DetailsForm(fields | {"on_treatment": _is_on_treatment(fields)})
+        if not details.is_valid():
+            raise ValidationError(details.errors.as_data())
         try:
             options = schemas.StudyIn.model_validate(fields).model_dump()
         except pydantic.ValidationError as error:
@@ -56,9 +80,21 @@ def create_study(request: SignedInRequest) -> Status:
         if not files:
             raise HttpError(422, "No file was sent. Give the recording in the field “files”.")
         study = services.create_study(
-            patient=patient, files=files, actor=request.user, options=options
+            patient=patient,
+            files=files,
+            actor=request.user,
+            options=options,
+            details=details.cleaned_data,
+            idempotency_key=key,
         )
     return Status(201, study)
+
+
+def _is_on_treatment(fields: dict[str, object]) -> bool:
+    try:
+        return pydantic.TypeAdapter(bool).validate_python(fields.get("on_treatment") or False)
+    except pydantic.ValidationError as error:
+        raise HttpError(422, "on_treatment: give true or false.") from error
 
 
 @router.get("/studies", response=list[schemas.StudyRow])

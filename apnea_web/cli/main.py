@@ -23,6 +23,7 @@ COMMANDS = {
     "models": "list, show and install models",
     "backup": "write the database and the files to one archive",
     "restore": "fill an empty installation from an archive",
+    "check": "verify every stored file, and find orphans",
     "web": "run only the web server, in a deployment",
     "worker": "run only a worker, in a deployment",
     "manage": "run one of Django's commands, or create_token USERNAME",
@@ -42,6 +43,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return UNUSABLE_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Exception as error:
+        from apnea_web.storage import is_outage
+
+        if words[:1] == ["manage"] or not is_outage(error):
+            raise
+        print(f"apnea-web: The database or the storage failed: {error}", file=sys.stderr)
+        return UNUSABLE_INPUT
 
 
 def _build_parser(chosen: str | None) -> argparse.ArgumentParser:

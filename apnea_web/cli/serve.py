@@ -79,13 +79,13 @@ def _prepare_installation() -> str | None:
     from django.utils import timezone
 
     from apnea_web.accounts.first_run import setup_path
-    from apnea_web.operations.housekeeping import clear_scratch
     from apnea_web.studies.jobs import release_running
+    from apnea_web.studies.reservations import abandon
 
     call_command("migrate", verbosity=0, interactive=False, skip_checks=False)
     # Nothing else runs on this folder, so no lease has to run out first.
     release_running(timezone.now())
-    clear_scratch(older_than_s=0)
+    abandon(timezone.now())
     path = setup_path()
     connections.close_all()
     return path

@@ -1,41 +1,90 @@
 """Erasing a patient for good."""
 
+import logging
+from dataclasses import dataclass
 from uuid import UUID
 
+from django.conf import settings
+from django.core.files.storage import default_storage
 from django.db import connection, transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.patients.models import Patient
-from apnea_web.storage import delete_tree
+from apnea_web.reports.models import Report
+from apnea_web.scratch import BACKUP_DRAFT_PREFIX, sweep
+from apnea_web.studies.models import Reservation
+from apnea_web.studies.reservations import sweep_reserved
 from apnea_web.uploads.models import Upload
+from apnea_web.uploads.services import discard_stale_uploads
+
+logger = logging.getLogger(__name__)
+
+# Emptying SQLite's log holds up every writer for as long as it waits.
+_JOURNAL_WAIT_MS = 200
+
+
+@dataclass(frozen=True)
+class Remains:
+    """What could not go at once. A worker tries again each minute."""
+
+    in_storage: bool = False
+    in_database_file: bool = False
+
+
+def erase_patient(*, actor: User, patient_id: UUID) -> Remains:
+    """With every study, signed or not, every unfinished upload, and all of their files."""
+    _delete_rows(actor, patient_id)
+    return remove_remains()
 
 
 @transaction.atomic
-def erase_patient(*, actor: User, patient_id: UUID) -> None:
-    """With every study, signed or not, every unfinished upload, and all of their files."""
+def _delete_rows(actor: User, patient_id: UUID) -> None:
     patient = Patient.objects.select_for_update().get(pk=patient_id)
     studies = list(patient.studies.select_for_update().order_by("pk"))
-    uploads = Upload.objects.filter(
-        Q(patient=patient) | Q(patient=None, sha256__in=[study.sha256 for study in studies])
-    )
-    prefixes = [study.storage_prefix for study in studies]
-    prefixes += [upload.storage_prefix for upload in uploads]
-
     for study in studies:
         audit.record(actor, audit.Action.ERASED, study, f"With patient {patient.pk}")
     audit.record(actor, audit.Action.ERASED, patient)
-    uploads.delete()
+    Reservation.objects.bulk_create(Reservation(study_id=study.pk) for study in studies)
+    # An upload that has no patient yet may be this one's. Its sender still has the files.
+    copies = Q(sha256__in=[study.sha256 for study in studies if study.sha256])
+    Upload.objects.filter(Q(patient=None) | copies, study=None).delete()
+    delete_reports(patient.reports.exclude(study__patient=patient))
     patient.delete()
-    # Before the commit: if a file cannot be deleted, the patient stays, to be erased again.
-    for prefix in prefixes:
-        delete_tree(prefix)
-    transaction.on_commit(_empty_journal, robust=True)
 
 
-def _empty_journal() -> None:
-    """SQLite's write-ahead log still holds the erased rows."""
-    if connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
+def delete_reports(reports: QuerySet[Report]) -> None:
+    """Those of a study that lives on under another patient."""
+    for name in reports.values_list("pdf_storage_name", flat=True):
+        default_storage.delete(name)
+    reports.delete()
+
+
+def remove_remains() -> Remains:
+    """Of erased patients, and of killed processes."""
+    in_storage = False
+    try:
+        sweep(settings.SCRATCH_DIR)
+        sweep(settings.DATA_DIR, BACKUP_DRAFT_PREFIX)
+        sweep_reserved()
+        discard_stale_uploads()
+    except Exception:
+        logger.exception("Some files could not be deleted, and will be tried again.")
+        in_storage = True
+    return Remains(in_storage, in_database_file=not empty_journal())
+
+
+def empty_journal() -> bool:
+    """SQLite keeps erased rows until its log is emptied. False if a reader still needs them."""
+    if connection.vendor != "sqlite":
+        return True
+    if connection.in_atomic_block:
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(f"PRAGMA busy_timeout={_JOURNAL_WAIT_MS}")
+        try:
             cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            return not cursor.fetchone()[0]
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout={1000 * settings.SERVICE_TIMEOUT_S}")

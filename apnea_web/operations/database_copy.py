@@ -20,8 +20,18 @@ from apnea_web.errors import Refused
 
 Migrations = list[tuple[str, str]]
 
-# Whoever holds a backup must not be able to take over a sign-in with it.
-_LEFT_OUT = {"sessions.session"}
+LEFT_OUT = {
+    # Whoever holds a backup must not be able to take over a sign-in with it.
+    "sessions.session",
+    # Release 0.1.0 kept in these what was typed.
+    "axes.accessattempt",
+    "axes.accessattemptexpiration",
+    # Work in passing, and the state of one server.
+    "uploads.upload",
+    "uploads.chunk",
+    "studies.reservation",
+    "operations.lastrun",
+}
 _TABLES_OF_A_CLINIC = ("accounts_user", "patients_patient")
 
 
@@ -54,17 +64,18 @@ def holds_a_clinic() -> bool:
     return False
 
 
-def dump_rows(migrations: Migrations) -> Iterator[str]:
-    """One line a row, all from one moment, while the application keeps running."""
+def dump_rows(migrations: Migrations) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each row with its model's label, all from one moment, while the application keeps running."""
     models = _models_at(migrations)
     with _snapshot():
         for label, model in models.items():
             for row in model._base_manager.order_by("pk").values().iterator(chunk_size=50):
-                yield json.dumps([label, row], default=str) + "\n"
+                yield label, row
 
 
 def load_rows(migrations: Migrations, lines: Iterable[bytes]) -> None:
     """Replaces the database, which must hold no clinic, and brings it up to this release."""
+    connection.prepare_database()
     executor = MigrationExecutor(connection)
     executor.migrate([(app, None) for app in sorted(executor.loader.migrated_apps)])
     MigrationExecutor(connection).migrate(list(migrations))
@@ -72,6 +83,8 @@ def load_rows(migrations: Migrations, lines: Iterable[bytes]) -> None:
     with transaction.atomic():
         for line in lines:
             label, row = json.loads(line)
+            if label in LEFT_OUT:
+                continue
             # Raw, so that no time of creation is set anew.
             _instance(models[label], row).save_base(raw=True, force_insert=True)
         with connection.cursor() as cursor:
@@ -85,7 +98,7 @@ def _models_at(migrations: Migrations) -> dict[str, type[Model]]:
     return {
         model._meta.label_lower: model
         for model in apps.get_models(include_auto_created=True)
-        if model._meta.label_lower not in _LEFT_OUT and not model._meta.proxy
+        if model._meta.label_lower not in LEFT_OUT and not model._meta.proxy
     }
 
 

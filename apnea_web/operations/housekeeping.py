@@ -1,30 +1,22 @@
 """Removing what killed processes and abandoned uploads leave behind."""
 
-import shutil
-import time
-from contextlib import suppress
-
-from django.conf import settings
 from django.core.management import call_command
+from django.db.models import Q
+from django.utils import timezone
 
-from apnea_web.uploads.services import discard_stale_uploads
-
-# Longer than any upload or analysis that could still be using its scratch files.
-SCRATCH_LIFE_S = 12 * 3600
-
-
-def clear_scratch(older_than_s: float) -> None:
-    for entry in settings.SCRATCH_DIR.iterdir():
-        with suppress(FileNotFoundError):
-            if time.time() - entry.lstat().st_mtime < older_than_s:
-                continue
-            if entry.is_dir():
-                shutil.rmtree(entry)
-            else:
-                entry.unlink()
+from apnea_web.erasure.services import remove_remains
+from apnea_web.studies.models import Analysis, Status
+from apnea_web.studies.reservations import WATCHED_FOR
+from apnea_web.studies.runner import delete_unkept_signals
 
 
 def tidy_up() -> None:
-    clear_scratch(SCRATCH_LIFE_S)
-    discard_stale_uploads()
+    remove_remains()
+    # A worker that was given up on can write on, and be killed before it clears up.
+    ended = Analysis.objects.filter(
+        Q(status=Status.DONE, attempt__gt=1) | Q(status=Status.FAILED),
+        finished_at__gte=timezone.now() - WATCHED_FOR,
+    )
+    for analysis in ended.select_related("study").defer("result"):
+        delete_unkept_signals(analysis, analysis.attempt)
     call_command("clearsessions")

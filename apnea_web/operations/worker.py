@@ -19,7 +19,7 @@ from apnea_web.studies.runner import run_analysis
 
 logger = logging.getLogger(__name__)
 
-TIDY_INTERVAL_S = 3600
+TIDY_INTERVAL_S = 60
 
 
 @app.task(name=jobs.TASK_NAME)
@@ -41,6 +41,7 @@ def run_worker(process_count: int, health_file: Path) -> None:
         def start(self, consumer: Any) -> None:
             _do_chore(jobs.announce_waiting)
             _do_chore(recover)
+            _do_chore(tidy_up)
             self.timers = (
                 consumer.timer.call_repeatedly(settings.JOB_LEASE_S / 9, _do_chore, (recover,)),
                 consumer.timer.call_repeatedly(TIDY_INTERVAL_S, _do_chore, (tidy_up,)),

@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.core.files.storage import default_storage
 from django.db import transaction
 
 from apnea_web.accounts import audit
@@ -11,6 +12,7 @@ from apnea_web.errors import Refused
 from apnea_web.patients.models import Patient
 from apnea_web.patients.services import update_patient
 from apnea_web.records.workflow import NOT_READY, save_fields
+from apnea_web.storage import walk
 from apnea_web.studies.details import DetailsForm
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import lock_for_change, refresh_outcome
@@ -44,6 +46,10 @@ def move_study(*, actor: User, study_id: UUID, patient_id: UUID) -> None:
         raise Refused("The study is already filed under this patient. Choose another.")
     detail = f"Moved from patient {study.patient_id} to patient {patient.pk}"
     blank = {name: getattr(Study(), name) for name in DetailsForm.Meta.fields}
+    # A signing that was killed leaves a PDF with the former patient's name, and no row.
+    signed = set(study.reports.values_list("pdf_storage_name", flat=True))
+    for name in set(walk(f"{study.storage_prefix}/reports")) - signed:
+        default_storage.delete(name)
     save_fields(study, patient=patient, amendment_reason="", **blank, **NOT_READY)
     refresh_outcome(study)
     audit.record(actor, audit.Action.CHANGED, study, detail)

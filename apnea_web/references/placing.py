@@ -14,7 +14,8 @@ from analysis.datasets.lab_scoring.contents import DAY_S, seconds_between
 from analysis.notes import Note
 from analysis.recording import RecordingError
 from apnea_web.errors import Refused
-from apnea_web.studies.files import local_folder, plain_name, scratch_folder
+from apnea_web.scratch import scratch_folder
+from apnea_web.studies.files import local_folder, plain_name
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_result
 

@@ -3,18 +3,17 @@
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.template.defaultfilters import filesizeformat
 
 from analysis.recording.limits import Limits
 from apnea_web.errors import Refused
+from apnea_web.scratch import scratch_folder
 from apnea_web.storage import checksum
 from apnea_web.studies.models import Study, StudyFile
 
@@ -49,22 +48,16 @@ def check_size(total_bytes: int) -> None:
         )
 
 
-def store_files(study: Study, files: Sequence[File]) -> list[StudyFile]:
-    """Saves the contents under names of the server's making, and returns the unsaved rows."""
-    rows = []
-    for index, content in enumerate(files):
-        row = StudyFile(study=study, name=plain_name(content.name or ""), size_bytes=content.size)
-        row.sha256 = checksum(content)
+def describe_file(study: Study, content: File) -> StudyFile:
+    name = plain_name(content.name or "")
+    return StudyFile(study=study, name=name, size_bytes=content.size, sha256=checksum(content))
+
+
+def store_files(study: Study, rows: Sequence[StudyFile], files: Sequence[File]) -> None:
+    """Saves the contents under names of the server's making, and notes those in the rows."""
+    for index, (row, content) in enumerate(zip(rows, files, strict=True)):
         content.seek(0)
         row.storage_name = default_storage.save(f"{study.storage_prefix}/upload/{index}", content)
-        rows.append(row)
-    return rows
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(dir=settings.SCRATCH_DIR) as folder:
-        yield Path(folder)
 
 
 @contextmanager

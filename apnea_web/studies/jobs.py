@@ -25,16 +25,37 @@ logger = logging.getLogger(__name__)
 TASK_NAME = "analyse"
 CRASHED_MESSAGE = (
     "The analysis was interrupted each time that it was started. The server may be short of "
-    "memory for this recording. Try again, and tell your administrator if it fails again."
+    "memory for this recording, or have lost its storage. Try again, and tell your administrator "
+    "if it fails again."
 )
+#: How long a request waits for the broker.
+ANNOUNCE_WAIT_S = 0.5
+# As many as Celery has connections, so that a frozen broker gathers no more threads than that.
+_senders = threading.Semaphore(10)
 
 
 def announce(analysis_id: int) -> None:
-    """Wakes a worker. If the broker is away, ``recover`` does it later."""
+    """Wakes a worker. If the broker is away or slow, ``recover`` does it later."""
+
+    def send() -> None:
+        try:
+            _send(analysis_id)
+        finally:
+            _senders.release()
+
+    if _senders.acquire(blocking=False):
+        thread = threading.Thread(target=send, daemon=True)
+        thread.start()
+        thread.join(ANNOUNCE_WAIT_S)
+
+
+def _send(analysis_id: int) -> bool:
     try:
         app.send_task(TASK_NAME, args=[analysis_id], retry=False)
     except BrokerError:
         logger.warning("The broker is unreachable; analysis %s waits.", analysis_id)
+        return False
+    return True
 
 
 def claim(analysis_id: int) -> Analysis | None:
@@ -100,5 +121,5 @@ def announce_waiting(silent_since: datetime | None = None) -> None:
     now = timezone.now()
     waiting = Analysis.objects.filter(status=Status.QUEUED, heartbeat_at__lte=silent_since or now)
     for analysis_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
-        if waiting.filter(pk=analysis_id).update(heartbeat_at=now):
-            announce(analysis_id)
+        if waiting.filter(pk=analysis_id).update(heartbeat_at=now) and not _send(analysis_id):
+            return

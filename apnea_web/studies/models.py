@@ -260,3 +260,22 @@ class Edit(models.Model):
     @property
     def is_lights(self) -> bool:
         return self.kind in (self.Kind.LIGHTS_OFF, self.Kind.LIGHTS_ON)
+
+
+class Reservation(models.Model):
+    """A study's place in the storage while it has no row: not yet, or no longer.
+
+    See ``reservations.py``.
+    """
+
+    study_id = models.UUIDField(primary_key=True)
+    #: Whose night is being stored. None once the files are to go.
+    patient = models.ForeignKey(Patient, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Reservation {self.pk}"
+
+    @property
+    def storage_prefix(self) -> str:
+        return Study(pk=self.study_id).storage_prefix

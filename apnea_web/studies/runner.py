@@ -6,7 +6,7 @@ from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
 from django.core.files.storage import default_storage
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from analysis.method_table import MethodError
@@ -14,9 +14,17 @@ from analysis.models.model_file import parse_model
 from analysis.pipeline import analyze
 from analysis.recording import RecordingError, read_header, read_recording
 from analysis.respiration.coupling import coupling_spectrogram
-from analysis.scoring import Result
+from analysis.scoring import Result, with_calibration
+from apnea_web.accounts.models import Clinic
 from apnea_web.errors import Refused
-from apnea_web.storage import FULL_DISK_MESSAGE, delete_tree, is_full_disk
+from apnea_web.storage import (
+    FULL_DISK_MESSAGE,
+    MISSING_FILE_MESSAGE,
+    MissingFile,
+    delete_tree,
+    is_full_disk,
+    is_outage,
+)
 from apnea_web.studies import jobs
 from apnea_web.studies.excerpt import Excerpt
 from apnea_web.studies.files import local_folder
@@ -33,17 +41,18 @@ def run_analysis(analysis_id: int) -> None:
     analysis = jobs.claim(analysis_id)
     if analysis is None:
         return
-    prefix = _signals_prefix(analysis, analysis.attempt)
+    prefix = signals_prefix(analysis, analysis.attempt)
     try:
-        if analysis.attempt > 1:
-            delete_tree(_signals_prefix(analysis, analysis.attempt - 1))
-        with jobs.lease_renewed(analysis), local_folder(analysis.study) as folder:
-            result = _analyse(analysis, folder, prefix)
-        kept = _keep(analysis, result, prefix)
+        clinic = Clinic.current()
+        with jobs.lease_renewed(analysis), timezone.override(clinic.zone):
+            delete_unkept_signals(analysis, analysis.attempt - 1)
+            with local_folder(analysis.study) as folder:
+                result, checksums = _analyse(analysis, clinic, folder, prefix)
+            kept = _keep(analysis, result, prefix, checksums)
     except Exception as error:
-        if isinstance(error, OperationalError | InterfaceError) and not is_full_disk(error):
+        if is_outage(error):
             # The commit may have gone through. If not, the lease runs out and the job is repeated.
-            logger.exception("Analysis %s lost the database.", analysis.pk)
+            logger.exception("Analysis %s lost the database or the storage.", analysis.pk)
             return
         # Files first: on a full disk, that makes the room to record the failure.
         try:
@@ -55,43 +64,55 @@ def run_analysis(analysis_id: int) -> None:
             delete_tree(prefix)
 
 
-def _signals_prefix(analysis: Analysis, attempt: int) -> str:
+def delete_unkept_signals(analysis: Analysis, last_attempt: int) -> None:
+    """What the attempts up to this one wrote before they were killed or given up on."""
+    for attempt in range(1, last_attempt + 1):
+        if (prefix := signals_prefix(analysis, attempt)) != analysis.signals_prefix:
+            delete_tree(prefix)
+
+
+def signals_prefix(analysis: Analysis, attempt: int) -> str:
     return f"{analysis.study.storage_prefix}/signals/{analysis.pk}-{attempt}"
 
 
-def _analyse(analysis: Analysis, folder: Path, prefix: str) -> Result:
+def _analyse(
+    analysis: Analysis, clinic: Clinic, folder: Path, prefix: str
+) -> tuple[Result, dict[str, str]]:
+    """The result, and the checksums of the signals that were stored for it."""
+
     def report_stage(stage: str) -> None:
         jobs.held(analysis).update(stage=stage, heartbeat_at=timezone.now())
 
     options: dict[str, Any] = dict(analysis.options)
-    channel = options.pop("channel", None)
+    given = (options.pop("channel", None), options.pop("rate", None), clinic.zone)
     # Kept even if the analysis fails, so that another channel can be chosen.
-    header = read_header(folder, channel)
+    header = read_header(folder, *given)
     Study.objects.filter(pk=analysis.study_id).update(
         header=header_to_json(header),
-        recorded_on=header.start_date,
+        recorded_on=analysis.study.corrected_date or header.start_date,
         is_simulated=analysis.study.is_simulated or header.is_simulated,
     )
-    recording = read_recording(folder, channel)
+    recording = read_recording(folder, *given)
     if analysis.model_storage_name:
         with default_storage.open(analysis.model_storage_name) as stored:
             options["model"] = parse_model(stored.read(), options["model"])
     result = analyze(recording, on_stage=report_stage, **options)
+    result = with_calibration(result, clinic.calibration)
 
     report_stage(Stage.SAVING)
     if result.traces is None:
         raise ValueError("The analysis returned no signals.")
-    write_signals(
+    checksums = write_signals(
         prefix,
         Excerpt.of_night(recording, result),
         coupling_spectrogram(result.traces.beats_s, result.traces.respiration),
         result.duration_s,
     )
-    return result
+    return result, checksums
 
 
 @transaction.atomic
-def _keep(analysis: Analysis, result: Result, prefix: str) -> bool:
+def _keep(analysis: Analysis, result: Result, prefix: str, checksums: dict[str, str]) -> bool:
     """False if the job was given to another worker, or its patient erased, meanwhile."""
     study = Study.objects.select_for_update().filter(pk=analysis.study_id).first()
     if study is None or not jobs.held(analysis).update(
@@ -99,6 +120,7 @@ def _keep(analysis: Analysis, result: Result, prefix: str) -> bool:
         stage="",
         result=result.to_dict(),
         signals_prefix=prefix,
+        signals_checksums=checksums,
         finished_at=timezone.now(),
     ):
         return False
@@ -114,6 +136,8 @@ def _explain(error: Exception, analysis: Analysis) -> str:
     logger.error("Analysis %s failed.", analysis.pk, exc_info=error)
     if is_full_disk(error):
         return FULL_DISK_MESSAGE
+    if isinstance(error, MissingFile):
+        return MISSING_FILE_MESSAGE
     if isinstance(error, MemoryError):
         return "The server ran out of memory. Try again, or upload a shorter recording."
     if isinstance(error, SoftTimeLimitExceeded):

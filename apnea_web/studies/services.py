@@ -7,7 +7,7 @@ from uuid import UUID
 from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
+from django.db import IntegrityError, transaction
 
 from analysis.method_table import MethodError
 from analysis.models import SHIPPED_FOLDER, available_models, model_files
@@ -17,11 +17,15 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.models import Patient
-from apnea_web.storage import checksum, delete_tree
-from apnea_web.studies.files import check_upload, store_files
+from apnea_web.storage import checksum
+from apnea_web.studies.files import check_upload, describe_file, store_files
 from apnea_web.studies.jobs import announce
 from apnea_web.studies.models import Analysis, Study, StudyFile
 from apnea_web.studies.outcome import lock_for_change
+from apnea_web.studies.reservations import redeem, reserved
+
+#: ``channel``, ``rate`` in Hz, ``model``, and the keys of ``METHOD_TABLES``.
+Options = Mapping[str, Any]
 
 
 def create_study(
@@ -29,9 +33,10 @@ def create_study(
     patient: Patient,
     files: Sequence[File],
     actor: User,
-    options: Mapping[str, str | None] | None = None,
+    options: Options | None = None,
     details: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
+    idempotency_key: str = "",
     on_created: Callable[[Study], None] = lambda study: None,
 ) -> Study:
     """Stores the files and queues the analysis. Either all of it is kept, or none.
@@ -44,36 +49,59 @@ def create_study(
     check_upload([file.name or "" for file in files], sum(file.size for file in files))
     chosen = check_options(options or {})
     study = Study(patient=patient, created_by=actor, is_simulated=is_simulated, **(details or {}))
+    rows = [describe_file(study, file) for file in files]
+    study.sha256 = combined_checksum(row.sha256 for row in rows)
+    study.idempotency_key = idempotency_key
+    if first := _first_try(study):
+        return first
     try:
-        rows = store_files(study, files)
-        study.sha256 = combined_checksum(row.sha256 for row in rows)
-        with transaction.atomic():
-            study.save()
-            on_created(study)
-            StudyFile.objects.bulk_create(rows)
-            audit.record(actor, audit.Action.CREATED, study, "Uploaded")
-            _queue(study, actor, chosen)
-    except Exception:
-        delete_tree(study.storage_prefix)
+        with reserved(study):
+            store_files(study, rows, files)
+            with transaction.atomic():
+                redeem(study)
+                study.save()
+                on_created(study)
+                StudyFile.objects.bulk_create(rows)
+                audit.record(actor, audit.Action.CREATED, study, "Uploaded")
+                _queue(study, actor, chosen)
+    except IntegrityError:
+        # The first try was still under way.
+        if first := _first_try(study):
+            return first
         raise
     return study
 
 
+def _first_try(study: Study) -> Study | None:
+    """The study that an earlier request with this one's key has made."""
+    if not study.idempotency_key:
+        return None
+    own = Study.objects.filter(created_by=study.created_by).exclude(idempotency_key="")
+    first = own.filter(idempotency_key=study.idempotency_key).first()
+    if first and (first.sha256, first.patient_id) != (study.sha256, study.patient_id):
+        raise Refused(
+            "This Idempotency-Key was used for another recording or patient. Give each night a "
+            "key of its own."
+        )
+    return first
+
+
 @transaction.atomic
-def analyse_again(
-    *, study_id: UUID, actor: User, options: Mapping[str, str | None] | None = None
-) -> Analysis:
+def analyse_again(*, study_id: UUID, actor: User, options: Options | None = None) -> Analysis:
     """Adds an analysis. Without ``options`` it is a retry, with those of the last one."""
     study = lock_for_change(study_id)
     if study.is_pending:
         raise Refused("This study is being analysed. Wait for that to finish.")
-    if options is None:
-        options = study.latest_analysis.options if study.latest_analysis else {}
+    last = study.latest_analysis.options if study.latest_analysis else {}
+    # The rate is a fact of the file, and holds until another is given.
+    options = (
+        last if options is None else {**options, "rate": options.get("rate") or last.get("rate")}
+    )
     audit.record(actor, audit.Action.CHANGED, study, "Analysed again")
     return _queue(study, actor, check_options(options))
 
 
-def check_options(options: Mapping[str, str | None]) -> dict[str, str]:
+def check_options(options: Options) -> dict[str, Any]:
     """The options that were really chosen. A model is taken by name only, never by path."""
     chosen = {key: value for key, value in options.items() if value}
     for key, value in chosen.items():
@@ -81,6 +109,8 @@ def check_options(options: Mapping[str, str | None]) -> dict[str, str]:
             names = [card.name for card in available_models()]
             if value not in names:
                 raise Refused(f"There is no model {value!r}. Choose one of: {', '.join(names)}.")
+        elif key == "rate":
+            chosen[key] = float(value)
         elif key != "channel":
             try:
                 METHOD_TABLES[key].check(value)
@@ -98,7 +128,7 @@ def _share_model(name: str) -> str:
     return stored if default_storage.exists(stored) else default_storage.save(stored, content)
 
 
-def _queue(study: Study, actor: User, options: dict[str, str]) -> Analysis:
+def _queue(study: Study, actor: User, options: Options) -> Analysis:
     analysis = Analysis.objects.create(
         study=study,
         requested_by=actor,

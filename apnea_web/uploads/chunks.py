@@ -17,8 +17,8 @@ from django.utils import timezone
 
 from analysis.recording.reading import combined_checksum
 from apnea_web.errors import Refused
+from apnea_web.scratch import scratch_folder
 from apnea_web.storage import delete_tree
-from apnea_web.studies.files import scratch_folder
 from apnea_web.uploads.models import Chunk, Upload
 
 CHUNK_BYTES = 4 * 2**20

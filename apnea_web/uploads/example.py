@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from apnea_web.accounts.models import User
 from apnea_web.patients.services import simulated_patient
-from apnea_web.studies.files import scratch_folder
+from apnea_web.scratch import scratch_folder
 from apnea_web.studies.models import Study
 from apnea_web.studies.services import create_study
 

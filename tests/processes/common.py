@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -34,6 +34,8 @@ def clean_environment(**variables):
     """This process's environment, less what the test run itself has set."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("APNEA_", "DJANGO_"))}
     kept["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{kept['PATH']}"
+    # Whatever goes wrong, boto3 must not look for credentials beyond this machine.
+    kept["AWS_EC2_METADATA_DISABLED"] = "true"
     return kept | {name: str(value) for name, value in variables.items()}
 
 
@@ -46,7 +48,7 @@ def run(command, environment, *, status=0, **options):
         timeout=5 * PATIENCE_S,
         **options,
     )
-    assert done.returncode == status, done.stdout + done.stderr
+    assert status in (None, done.returncode), done.stdout + done.stderr
     return done
 
 
@@ -79,6 +81,19 @@ def kill(processes):
             process.kill()
 
 
+@contextmanager
+def frozen(processes):
+    try:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()
+        yield
+    finally:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+
+
 def is_alive(process):
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
@@ -91,11 +106,12 @@ class Api:
         self.url = url
         self.headers = {"Authorization": f"Bearer {token}", **(headers or {})}
 
-    def request(self, method, path, **options):
+    def request(self, method, path, headers=None, **options):
+        headers = self.headers | (headers or {})
         with requests.Session() as session:
             session.trust_env = False
             return session.request(
-                method, self.url + path, headers=self.headers, timeout=PATIENCE_S, **options
+                method, self.url + path, headers=headers, timeout=PATIENCE_S, **options
             )
 
     def json(self, method, path, **options):
@@ -103,21 +119,25 @@ class Api:
         assert response.ok, response.text
         return response.json()
 
-    def add_patient(self, record_number="T-001"):
+    def add_patient(self, record_number="T-001", family_name="Testpatient"):
         patient = {
             "record_number": record_number,
-            "family_name": "Testpatient",
+            "family_name": family_name,
             "given_name": "Alpha",
             "birth_date": "1960-05-17",
             "sex": "male",
         }
         return self.json("POST", "/patients", json=patient)["id"]
 
-    def send(self, patient_id, *paths):
+    def send(self, patient_id, *paths, key=None):
         with ExitStack() as stack:
             files = [("files", (p.name, stack.enter_context(p.open("rb")))) for p in paths]
             return self.request(
-                "POST", "/api/v1/studies", data={"patient_id": patient_id}, files=files
+                "POST",
+                "/api/v1/studies",
+                data={"patient_id": patient_id},
+                files=files,
+                headers={"Idempotency-Key": key},
             )
 
     def upload(self, patient_id, *paths):

@@ -57,7 +57,9 @@ def unpacked(release, folder):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 def test_a_releases_data_folder_and_its_backup_open_whole(release, tmp_path):
     expected = json.loads((release / "expected.json").read_text())
-    assert open_all(unpacked(release, tmp_path / "folder")) == expected
+    folder = unpacked(release, tmp_path / "folder")
+    assert open_all(folder) == expected
+    assert "all whole" in run(["apnea-web", "check"], folder).stdout
     restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
     run(["apnea-web", "restore", release / "backup.zip"], restored)
     assert open_all(restored) == expected
@@ -79,3 +81,17 @@ def test_a_restored_clinic_equals_the_original(tmp_path):
     expected = snapshot(original)
     assert len(expected["rows"]["reports.Report"]) == 2
     assert snapshot(restored) == expected
+
+
+def test_without_its_files_a_clinic_is_neither_backed_up_nor_restored(tmp_path):
+    original, archive = unpacked(RELEASES[0], tmp_path / "original"), tmp_path / "clinic.zip"
+    restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
+    (tmp_path / "original" / "files").rename(tmp_path / "unmounted")
+    assert "reports/1.pdf" in run(["apnea-web", "backup", archive], original, status=2).stderr
+    assert not archive.exists()
+    run(["apnea-web", "backup", archive, "--despite-faults"], original, status=1)
+    assert (
+        "Nothing was restored" in run(["apnea-web", "restore", archive], restored, status=2).stderr
+    )
+    run(["apnea-web", "restore", archive, "--despite-faults"], restored, status=1)
+    assert "missing: " in run(["apnea-web", "check"], restored, status=1).stdout

@@ -6,7 +6,7 @@ import boto3
 import pytest
 from moto.server import ThreadedMotoServer
 
-from tests.processes.common import Api, clean_environment, free_port, in_django, run
+from tests.processes.common import Api, clean_environment, family, free_port, frozen, in_django, run
 from tests.processes.deployment import (
     HAS_SERVERS,
     PROJECT,
@@ -57,7 +57,7 @@ def test_the_image_does_not_run_as_root():
 
 
 def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
-    with Deployment(tmp_path) as deployment:
+    with Deployment(tmp_path, APNEA_TIMEOUT_SECONDS=8) as deployment:
         web = deployment.environment("web")
         checked = run(["apnea-web", "manage", "check", "--deploy", "--fail-level", "WARNING"], web)
         assert "no issues" in checked.stdout
@@ -81,6 +81,12 @@ def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
         assert api.request("GET", f"/api/v1/studies/{studies[0]}/report.pdf").content[:4] == b"%PDF"
         revisions = in_django("print(list(Study.objects.values_list('revision', flat=True)))", web)
         assert json.loads(revisions) == [1] * 6
+
+        # A frozen database gets an answer too, and is used again when it wakes.
+        database = family(deployment.running["database"])
+        with frozen(database):
+            assert api.request("GET", "/api/v1/studies").status_code == 503
+        assert api.json("GET", "/studies")["count"] == 6
 
         # A backup restores into an empty PostgreSQL database, which then takes new rows.
         run(["apnea-web", "backup", tmp_path / "clinic.zip"], web)
@@ -111,6 +117,10 @@ def test_workers_share_only_the_database_the_broker_and_s3(tmp_path, night_edf):
         assert len(original["files"]) > 10
         assert snapshot(laptop) == original
 
-        erase = f"from apnea_web.storage import delete_tree; delete_tree('studies/{study}')"
+        assert "all whole" in run(["apnea-web", "check"], web).stdout
+        erase = (
+            "from apnea_web.erasure.services import erase_patient; "
+            "erase_patient(actor=User.objects.get(), patient_id=Patient.objects.get().pk)"
+        )
         in_django(erase, web)
         assert snapshot(web)["files"] == {}

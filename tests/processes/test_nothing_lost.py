@@ -1,67 +1,37 @@
 """Every accepted study ends done, once, or failed with a reason."""
 
-import json
 import os
 import shutil
 import subprocess
 import time
-import uuid
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import psutil
 import pytest
-import redis
 
-from tests.processes.common import family, in_django, is_alive, kill, wait_for
-from tests.processes.served import Served
-
-
-class Clinic(Served):
-    def __init__(self, folder, **variables):
-        self.gate = folder / "gate"
-        super().__init__(
-            folder,
-            PYTHONPATH=Path(__file__).parent / "faults",
-            FAULT_GATE=self.gate,
-            APNEA_JOB_LEASE_SECONDS=5,
-            APNEA_JOB_ATTEMPTS=2,
-            **variables,
-        )
-
-    def __enter__(self):
-        super().__enter__()
-        self.api = self.connect()
-        return self
-
-    def upload(self, path):
-        return self.api.upload(self.api.add_patient(uuid.uuid4().hex), path)
-
-    def upload_and_stall(self, path):
-        """The study, and the process that stands still in the middle of its analysis."""
-        self.gate.write_text("")
-        study = self.upload(path)
-        return study, psutil.Process(int(wait_for(self.gate.read_text, "the analysis to start")))
-
-    def assert_done_once(self, study, attempts):
-        assert self.api.finished(study)["result"]["decision"] == "apnea"
-        rows = in_django(
-            f"import json; print(json.dumps(list(Analysis.objects.filter(study='{study}')"
-            ".values_list('status', 'attempt', 'study__revision'))))",
-            self.environment,
-        )
-        assert json.loads(rows) == [["done", attempts, 1]]
-        signals = Path(self.environment["APNEA_DATA_DIR"], "files", "studies", study, "signals")
-        wait_for(lambda: len(list(signals.iterdir())) == 1, "one set of signals", patience_s=20)
-
-    def broker(self):
-        url = self.child("worker").environ()["APNEA_BROKER_URL"]
-        return url, redis.Redis(unix_socket_path=url.removeprefix("redis+socket://"))
+from tests.processes.clinic import Clinic
+from tests.processes.common import (
+    family,
+    frozen,
+    in_django,
+    is_alive,
+    is_healthy,
+    kill,
+    run,
+    wait_for,
+)
 
 
 @pytest.fixture(scope="module")
 def clinic(tmp_path_factory):
     with Clinic(tmp_path_factory.mktemp("clinic")) as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def _open_gate(clinic):
+    """So that one failure does not stall the tests after it."""
+    clinic.gate.unlink(missing_ok=True)
 
 
 def test_the_analysing_process_is_killed(clinic, night_edf):
@@ -123,6 +93,27 @@ def test_the_broker_is_killed_and_comes_back_empty(clinic, night_edf):
         clinic.assert_done_once(study, attempts=1)
 
 
+def test_uploads_are_answered_while_the_broker_is_frozen(clinic, tmp_path):
+    (tmp_path / "short.txt").write_text("1000\n" * 10)
+    patient, broker = clinic.api.add_patient("frozen"), clinic.child("valkey")
+    with frozen([broker]):
+        # More than the server has threads.
+        with ThreadPoolExecutor(24) as pool:
+            answers = list(pool.map(clinic.api.send, [patient] * 24, [tmp_path / "short.txt"] * 24))
+        assert is_healthy(clinic.url)
+    for answer in answers:
+        assert clinic.api.finished(answer.json()["id"])
+
+
+def test_a_repeated_upload_makes_one_study(clinic, night_edf):
+    patient = clinic.api.add_patient("repeated")
+    with ThreadPoolExecutor(4) as pool:
+        answers = pool.map(lambda _: clinic.api.send(patient, night_edf, key="night 1"), range(4))
+        [study] = {answer.json()["id"] for answer in answers}
+    clinic.assert_done_once(study, attempts=1)
+    assert clinic.api.json("GET", f"/studies?patient_id={patient}")["count"] == 1
+
+
 def test_a_recording_that_crashes_its_worker_fails_and_spares_the_rest(clinic, night_edf, tmp_path):
     crashing = clinic.upload(Path(shutil.copy(night_edf, tmp_path / "crashes-its-worker.edf")))
     harmless = clinic.upload(night_edf)
@@ -141,6 +132,7 @@ def test_the_whole_app_is_killed(clinic, night_edf):
     clinic.gate.unlink()
     clinic.start()
     clinic.assert_done_once(study, attempts=2)
+    assert "no orphans" in run(["apnea-web", "check"], clinic.environment).stdout
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from apnea_web.accounts.tokens import create_token
 from apnea_web.patients.services import create_patient
 from apnea_web.reports.services import sign, start_amendment
 from apnea_web.review.services import add_edit, undo_edit
-from apnea_web.studies.files import scratch_folder
+from apnea_web.scratch import scratch_folder
 from apnea_web.studies.runner import run_analysis
 from apnea_web.studies.services import create_study
 

@@ -9,7 +9,7 @@ from analysis.arrays import MINUTE_S
 from analysis.recording.contents import SIMULATOR_CODE
 from analysis.scoring import Result
 from apnea_web.reports.clock import NightClock
-from apnea_web.studies.files import scratch_folder
+from apnea_web.scratch import scratch_folder
 
 # "~" is WFDB's mark of a change in signal quality. Every minute has a mark, so none shifts.
 _SYMBOLS = {"apnea": "A", "normal": "N", "unscored": "~"}

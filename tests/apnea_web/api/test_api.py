@@ -51,7 +51,7 @@ def test_a_file_that_is_no_recording_fails_with_the_cause(api, patient):
     run_analysis(Study.objects.get().latest_analysis_id)
     failed = api.get(f"/api/v1/studies/{study_id}").json()
     assert failed["status"] == "failed"
-    assert "not a recording" in failed["error"]
+    assert "is a PDF" in failed["error"]
 
 
 def test_a_short_upload_is_not_taken_for_a_whole_one(api, patient):
@@ -89,3 +89,33 @@ def test_it_describes_itself(api):
     paths = api.get("/api/v1/openapi.json").json()["paths"]
     assert {"/api/v1/patients", "/api/v1/studies/{study_id}/report.pdf"} <= paths.keys()
     assert "multipart/form-data" in paths["/api/v1/studies"]["post"]["requestBody"]["content"]
+
+
+def test_a_key_belongs_to_one_night_of_one_user(api, patient, physician):
+    def sent(client, content, key):
+        form = {"patient_id": patient.pk, "files": SimpleUploadedFile("night.txt", content)}
+        return client.post("/api/v1/studies", form, headers={"Idempotency-Key": key})
+
+    token = create_token(actor=None, user=physician, name="test")
+    first = sent(api, b"1", "a").json()
+    assert sent(api, b"1", "a").json() == first
+    assert sent(api, b"2", "a").status_code == 409
+    assert sent(api, b"1", "b" * 256).status_code == 422
+    assert Study.objects.count() == 1
+    for client, key in (
+        (api, "b" * 255),
+        (api, ""),
+        (api, ""),
+        (Client(headers={"Authorization": f"Bearer {token}"}), "a"),
+    ):
+        assert sent(client, b"1", key).json() != first
+    assert Study.objects.count() == 5
+
+
+def test_an_upload_takes_the_rate_and_the_clinical_details(api, patient):
+    assert "epworth" in send(api, patient.pk, b"0", epworth=25).text
+    assert "on_treatment" in send(api, patient.pk, b"0", on_treatment="CPAP").text
+    send(api, patient.pk, b"0", rate=130, channel="II", epworth=24, on_treatment="no")
+    study = Study.objects.get()
+    assert (study.epworth, study.on_treatment) == (24, False)
+    assert study.latest_analysis.options == {"rate": 130, "channel": "II"}

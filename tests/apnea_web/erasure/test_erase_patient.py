@@ -1,6 +1,7 @@
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import pytest
 from auditlog.models import LogEntry
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -8,9 +9,16 @@ from django.db import connection
 from django.urls import reverse
 
 from apnea_web.erasure import services as erasure
+from apnea_web.operations import database_copy
+from apnea_web.operations.backup import write_backup
+from apnea_web.operations.checking import check_storage
+from apnea_web.operations.housekeeping import tidy_up
 from apnea_web.patients.models import Patient
+from apnea_web.records.services import move_study
 from apnea_web.reports.models import Report
+from apnea_web.reports.services import start_amendment
 from apnea_web.storage import walk
+from apnea_web.studies import reservations
 from apnea_web.studies.models import Study
 from apnea_web.uploads.models import Upload
 from tests.apnea_web.patients.records import add_patient, mark_signed
@@ -19,6 +27,11 @@ from tests.apnea_web.uploads.sending import Sender, small_edf
 
 def erase(client, patient, typed):
     return client.post(reverse("erasure:erase", args=[patient.pk]), {"record_number": typed})
+
+
+def database_bytes():
+    database = Path(connection.settings_dict["NAME"])
+    return b"".join(path.read_bytes() for path in database.parent.glob(f"{database.name}*"))
 
 
 def test_erasing_takes_everything_of_one_patient(transactional_db, client_of, administrator):
@@ -31,6 +44,7 @@ def test_erasing_takes_everything_of_one_patient(transactional_db, client_of, ad
     mark_signed(study, administrator, pdf_storage_name=pdf)
     Sender(client, {"Erasmustest.edf": small_edf(seed=2)}, gone).put(0)
     Sender(client, {"suggested.edf": small_edf(seed=3, code="E-1")}).send_all().check()
+    Sender(client, {"unchecked.edf": small_edf(seed=4, name="Erasmustest")}).put(0)
     Sender(client, {"copy.edf": small_edf(seed=0)}).send_all().check()
 
     erase(client, gone, "E-1")
@@ -40,8 +54,7 @@ def test_erasing_takes_everything_of_one_patient(transactional_db, client_of, ad
     assert not Upload.objects.filter(study=None).exists()
     assert list(walk()) == [kept.studies.get().files.get().storage_name]
     assert LogEntry.objects.filter(object_pk=gone.pk, additional_data__action="erased").exists()
-    database = Path(connection.settings_dict["NAME"])
-    stored = b"".join(path.read_bytes() for path in database.parent.glob(f"{database.name}*"))
+    stored = database_bytes()
     assert b"Sampleton" in stored
     assert b"rasmustest" not in stored
 
@@ -51,14 +64,61 @@ def test_a_wrong_confirmation_erases_nothing(client_of, administrator, patient):
     assert Patient.objects.exists()
 
 
-def test_a_patient_whose_files_remain_is_not_reported_erased(
-    client_of, administrator, patient, monkeypatch
+def test_files_that_resist_are_reported_and_deleted_later(
+    client_of, administrator, patient, upload, night_edf, monkeypatch
 ):
     def fail(prefix):
         raise PermissionError
 
-    Sender(client_of(administrator), {"night.edf": small_edf()}, patient).put(0)
-    monkeypatch.setattr(erasure, "delete_tree", fail)
-    with pytest.raises(PermissionError):
-        erasure.erase_patient(actor=administrator, patient_id=patient.pk)
-    assert Patient.objects.exists()
+    upload(night_edf)
+    client = client_of(administrator)
+    with monkeypatch.context() as broken:
+        broken.setattr(reservations, "delete_tree", fail)
+        assert "would not delete" in client.get(erase(client, patient, "T-001").url).text
+    assert list(walk())
+    tidy_up()
+    assert list(walk()) == []
+
+
+def test_a_report_goes_with_its_patient_though_the_study_has_moved(
+    client_of, physician, administrator, patient, study, sign
+):
+    report, other = sign(), add_patient()
+    unfinished = default_storage.save(f"{study.storage_prefix}/reports/2.pdf", ContentFile(b"%PDF"))
+    start_amendment(study_id=study.pk, actor=physician, reason="Not Testpatient's night")
+    move_study(actor=physician, study_id=study.pk, patient_id=other.pk)
+    assert client_of(physician).get(f"/studies/{study.pk}/reports/1.pdf").status_code == 404
+    assert default_storage.exists(report.pdf_storage_name)
+
+    erasure.erase_patient(actor=administrator, patient_id=patient.pk)
+    assert not Report.objects.exists()
+    assert not {report.pdf_storage_name, unfinished} & set(walk())
+    assert "Testpatient" not in str(Study.objects.values().get())
+    assert check_storage().faults == []
+
+
+def test_erasing_during_a_backup_leaves_the_name_in_neither_file(
+    transactional_db, administrator, tmp_path, monkeypatch, settings
+):
+    gone, dump_rows, remains = add_patient("E-1", "Erasmustest"), database_copy.dump_rows, []
+    add_patient()
+
+    def erase_meanwhile():
+        remains.append(erasure.erase_patient(actor=administrator, patient_id=gone.pk))
+        connection.close()
+
+    def interrupted(migrations):
+        for row in dump_rows(migrations):
+            if not remains:
+                with ThreadPoolExecutor(1) as pool:
+                    # It would otherwise wait this long for the backup, and hold up all writers.
+                    pool.submit(erase_meanwhile).result(settings.SERVICE_TIMEOUT_S / 2)
+            yield row
+
+    monkeypatch.setattr(database_copy, "dump_rows", interrupted)
+    write_backup(tmp_path / "clinic.zip")
+    assert remains == [erasure.Remains(in_database_file=True)]
+    with zipfile.ZipFile(tmp_path / "clinic.zip") as archive:
+        for stored in (archive.read("database.jsonl"), database_bytes()):
+            assert b"Sampleton" in stored
+            assert b"rasmustest" not in stored

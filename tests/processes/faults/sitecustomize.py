@@ -1,4 +1,4 @@
-"""Put on a server's PYTHONPATH, this makes its workers stall or crash at a chosen moment."""
+"""Put on a server's PYTHONPATH, this makes its processes stall or crash at a chosen moment."""
 
 import os
 import signal
@@ -7,19 +7,29 @@ import time
 from pathlib import Path
 
 
-def on_event(event, arguments):
-    if event != "open":
-        return
-    name = str(arguments[0])
-    if name.endswith("crashes-its-worker.edf"):
-        os.kill(os.getpid(), signal.SIGKILL)
-    gate = Path(os.environ["FAULT_GATE"])
-    # By now the analysis has run, and half of its signals are stored.
-    if name.endswith("night.npz") and gate.exists():
+def stall(gate):
+    if gate.exists():
         gate.write_text(str(os.getpid()))
         while gate.exists():
             time.sleep(0.05)
 
 
-if "worker" in sys.orig_argv:
+def on_event(event, arguments):
+    if event != "open":
+        return
+    name, mode, gate = str(arguments[0]), arguments[1], Path(os.environ["FAULT_GATE"])
+    if "worker" in sys.orig_argv:
+        if name.endswith("crashes-its-worker.edf"):
+            os.kill(os.getpid(), signal.SIGKILL)
+        # By now the analysis has run, and half of its signals are stored.
+        if name.endswith("night.npz"):
+            stall(gate)
+        if name.endswith("in-a-zip.edf") and mode == "r":
+            stall(gate)
+    # The upload is stored and being flushed, and its study is not committed.
+    elif name.endswith("/upload/0") and os.path.exists(name):  # noqa: PTH110
+        stall(gate.with_suffix(".stored"))
+
+
+if {"worker", "web"} & set(sys.orig_argv):
     sys.addaudithook(on_event)
