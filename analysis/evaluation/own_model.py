@@ -12,13 +12,16 @@ from analysis.training.running import run_models, run_without_edr
 
 def measure(model: Model, nights: Sequence[LabelledNight], jobs: int) -> str:
     pairs = [(night, model) for night in nights]
-    parts = [outcome_tables(run_models(pairs, jobs) + run_without_edr(pairs, jobs))]
+    tables = outcome_tables(run_models(pairs, jobs) + run_without_edr(pairs, jobs))
+    return "\n\n".join(filter(None, (tables, training_overlap(model, nights))))
+
+
+def training_overlap(model: Model, nights: Sequence[LabelledNight]) -> str:
+    """Empty if the model has seen none of them."""
     trained_on = {record for records in model.card.records.values() for record in records}
-    if seen := sum(night.record in trained_on for night in nights):
-        parts.append(
-            f"The model was trained on {seen} of these nights, so this overstates its accuracy."
-        )
-    return "\n\n".join(parts)
+    seen = sum(night.record in trained_on for night in nights)
+    text = f"The model was trained on {seen} of these nights, so this overstates its accuracy."
+    return text if seen else ""
 
 
 def outcome_tables(outcomes: Sequence[Outcome]) -> str:

@@ -18,13 +18,15 @@ class Right(StrEnum):
     #: See patients and studies, upload, edit and export.
     WORK = "work"
     SIGN = "sign"
+    #: See how the results agree with the laboratory's.
+    COMPARE = "compare"
     ADMINISTER = "administer"
 
 
 RIGHTS: dict[str, set[Right]] = {
     Role.TECHNICIAN: {Right.WORK},
-    Role.PHYSICIAN: {Right.WORK, Right.SIGN},
-    Role.ADMINISTRATOR: {Right.WORK, Right.ADMINISTER},
+    Role.PHYSICIAN: {Right.WORK, Right.SIGN, Right.COMPARE},
+    Role.ADMINISTRATOR: {Right.WORK, Right.COMPARE, Right.ADMINISTER},
 }
 
 

@@ -10,6 +10,7 @@ from apnea_web.cli.data_options import add_data_options, chosen_nights, fetch_if
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     topics = {
         "model": "the model named by --model, on any labelled nights",
+        "agreement": "the same, in the tables of the agreement page",
         "published": f"all of {', '.join(PUBLISHED)}",
         **dict(TOPICS.choices),
     }
@@ -22,11 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     fetch_if_asked(arguments)
-    if arguments.topic == "model":
+    if arguments.topic in ("model", "agreement"):
+        from analysis.evaluation.agreement.report import report
         from analysis.evaluation.own_model import measure
 
         model = load_model(arguments.model)
-        print(measure(model, chosen_nights(arguments.data, arguments.records), arguments.jobs))
+        nights = chosen_nights(arguments.data, arguments.records)
+        print((measure if arguments.topic == "model" else report)(model, nights, arguments.jobs))
         return 0
     for topic in PUBLISHED if arguments.topic == "published" else (arguments.topic,):
         print(TOPICS.load(topic)(arguments.data, arguments.jobs), end="\n\n", flush=True)

@@ -19,7 +19,7 @@ class FilesField(forms.FileField):
 
 
 class ReferenceForm(forms.Form):
-    files = FilesField(
+    files = FilesField(  # type: ignore[assignment]
         label="Scoring file",
         required=False,
         help_text="EDF+ annotations, NSRR or Profusion XML, Sleepware RML, or a CSV with the "

@@ -11,7 +11,7 @@ from apnea_web.accounts.tokens import create_token
 
 METHODS = ("GET", "POST", "PUT", "DELETE")
 OPEN = {"/healthz", "/sign-in/", "/set-up/<str:key>/"}
-ADMINISTRATORS = re.compile(r"^/(users|tokens|clinic|audit|storage)/|/erase/$")
+ADMINISTRATORS = re.compile(r"^/(users|tokens|clinic|audit|storage)/|/(erase|adopt|withdraw)/$")
 PHYSICIANS = re.compile(r"^/studies/.*/(sign|sign/preview|amend)/$")
 
 
@@ -60,8 +60,10 @@ def test_a_role_gets_its_own_pages_and_no_others(request, walk, client_of, role)
     pages = walk(lambda: client_of(user), lambda route: not route.startswith("/api/"))
     for route, answers in pages.items():
         statuses = {answer.status_code for answer in answers} - {405}
-        is_barred = (ADMINISTRATORS.search(route) and role != "administrator") or (
-            PHYSICIANS.search(route) and role != "physician"
+        is_barred = (
+            (ADMINISTRATORS.search(route) and role != "administrator")
+            or (PHYSICIANS.search(route) and role != "physician")
+            or (route.startswith("/agreement/") and role == "technician")
         )
         assert statuses == {403} if is_barred else 403 not in statuses, route
         assert max(statuses) < 500, route

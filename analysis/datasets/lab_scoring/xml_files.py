@@ -40,6 +40,7 @@ def _nsrr(root: Element) -> Sheet:
     marks = []
     for event in root.iter("ScoredEvent"):
         name, _, other_name = _text(event, "EventConcept").partition("|")
+        meaning: str | None
         if _text(event, "EventType").lower().startswith("stages"):
             meaning = names.stage(other_name) or names.stage(name) or names.UNSCORED
         else:

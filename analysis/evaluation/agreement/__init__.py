@@ -1,0 +1,1 @@
+"""Nights' results beside a sleep laboratory's AHI."""
