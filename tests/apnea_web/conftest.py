@@ -122,7 +122,7 @@ def scripted(short_list, analysed, monkeypatch):
         source = real.provenance["input"] | {"start_date": start[0], "start_time": start[1]}
         model = real.provenance["model"] | {"method": method}
         provenance = real.provenance | {"input": source, "model": model}
-        del provenance["calibration"]
+        del provenance["calibration"], provenance["rules"]
         result = replace(night(*parts, provenance=provenance, **options), traces=real.traces)
         for module in ("analysis.pipeline", "apnea_web.studies.runner"):
             monkeypatch.setattr(f"{module}.analyze", lambda *_, **__: result)
