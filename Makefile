@@ -3,7 +3,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install run test lint pins
+.PHONY: install run test lint mutation pins
 
 install: .venv/installed
 
@@ -18,6 +18,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Changes the safety rules one at a time, and lists the changes that no test notices. Not in CI.
+# For one part: make mutation ARGS='apnea_web.studies.jobs*'
+mutation: .venv/installed-dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/mutmut run --max-children 1 $(if $(ARGS),'$(ARGS)')
+	$(BIN)/mutmut results
 
 # Exports the pins from pyproject.toml. Needs uv; add ARGS=--upgrade to move them on.
 pins:

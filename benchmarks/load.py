@@ -1,10 +1,12 @@
 """Simulated nights from ten users at once, on docker-compose.yml's PostgreSQL and Redis.
 
-    python -m benchmarks.load
+    python -m benchmarks.load                  whole nights: speed, and the pages meanwhile
+    python -m benchmarks.load --faults 1000    short nights, under kills and pauses
 
 Needs what tests/processes/test_deployment.py needs. Exits with 1 if a night is lost or doubled.
 """
 
+import argparse
 import io
 import json
 import sys
@@ -19,6 +21,7 @@ import numpy as np
 
 from analysis.evaluation.markdown import markdown_table
 from benchmarks.common import write_night
+from benchmarks.faults import run_with_faults
 from tests.processes.common import Api, in_django, wait_for
 from tests.processes.deployment import PROXY_HEADERS, Deployment
 
@@ -111,6 +114,13 @@ def run(folder: Path, night: Path, workers: int, nights: int, kills: int) -> lis
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--faults", type=int, metavar="NIGHTS")
+    if nights := parser.parse_args().faults:
+        with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
+            figures, is_well = run_with_faults(Path(folder), nights)
+        print(markdown_table(list(figures), [list(figures.values())]))
+        return 0 if is_well else 1
     rows = []
     for settings in RUNS:
         with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
-from apnea_web.errors import Refused
+from apnea_web.errors import NotFound, Refused
 from apnea_web.reports.clock import NightClock
 from apnea_web.review.lights import lights_minutes
 from apnea_web.studies.models import Edit, Status, Study
@@ -48,7 +48,7 @@ def undo_edit(*, study_id: UUID, edit_id: int, actor: User) -> None:
     study = lock_for_change(study_id)
     edits = study.edits.filter(pk=edit_id)
     if not edits.exists():
-        raise Refused("This study has no such correction. Reload the page.")
+        raise NotFound
     if edits.filter(undone_at=None).update(undone_by=actor, undone_at=timezone.now()):
         _apply(study, actor, f"Edit {edit_id} undone")
 

@@ -81,6 +81,7 @@ def test_lists_edits_and_exports(api, study):
     assert (listed("inconclusive"), listed("apnea")) == ([str(study.pk)], [])
     assert api.get(f"/api/v1{path}/exports/result.json").json()["scored_minutes"] == 20
     assert post(api, f"{path}/edits/{edit['id']}/undo", {}).status_code == 204
+    assert post(api, f"{path}/edits/0/undo", {}).status_code == 404
     assert listed("apnea") == [str(study.pk)]
     assert post(api, "/patients/search", {"text": "testpat"}).json()["count"] == 1
 
