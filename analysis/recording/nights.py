@@ -24,6 +24,8 @@ class Outline:
     #: The format and the channels, which the parts of one recording share.
     layout: str = ""
     subject: Subject = field(default_factory=Subject, repr=False)
+    #: Whose the user says that it is, in any form. Empty if unsaid.
+    owner: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         born = self.subject.birth_date
@@ -69,7 +71,8 @@ def pause_s(earlier: Outline, later: Outline) -> float | None:
 
 
 def name_different_people(one: Outline, other: Outline) -> bool:
-    pairs = zip(asdict(one.subject).values(), asdict(other.subject).values(), strict=True)
+    said = ([each.owner, *asdict(each.subject).values()] for each in (one, other))
+    pairs = zip(*said, strict=True)
     return any(a and b and str(a).casefold() != str(b).casefold() for a, b in pairs)
 
 

@@ -95,18 +95,18 @@ def read_header(
     time_zone: str | tzinfo | None = None,
 ) -> Header:
     """What a recording says of itself, without its samples."""
+    return read_outline(path, channel, fs, time_zone)[0]
+
+
+def read_outline(
+    path: Paths,
+    channel: str | None = None,
+    fs: float | None = None,
+    time_zone: str | tzinfo | None = None,
+) -> tuple[Header, Outline]:
+    """The header, and what ``group_nights`` needs to know of a file or a record."""
     with open_source(*_paths(path), given=_given(channel, fs, time_zone)) as source:
-        return _header(source)
-
-
-def read_outline(path: Paths, time_zone: str | tzinfo | None = None) -> Outline:
-    """What ``group_nights`` needs to know of a file or a record. A bad file raises nothing."""
-    given = _given(None, None, time_zone)
-    try:
-        with open_source(*_paths(path), given=given) as source:
-            return source.outline
-    except RecordingError:
-        return Outline()
+        return _header(source), source.outline
 
 
 def read_sensors(path: Paths, given: Given | None = None) -> list[Signal]:

@@ -72,9 +72,12 @@ def received(upload: Upload) -> list[dict[int, int]]:
 
 @dataclass(frozen=True)
 class Assembly:
-    folder: Path
     paths: list[Path]
-    sha256: str
+    checksums: list[str]
+
+    @property
+    def sha256(self) -> str:
+        return combined_checksum(self.checksums)
 
 
 @contextmanager
@@ -94,7 +97,7 @@ def assembled(upload: Upload) -> Iterator[Assembly]:
                     digest.update(data)
                     whole.write(data)
             checksums.append(digest.hexdigest())
-        yield Assembly(folder, paths, combined_checksum(checksums))
+        yield Assembly(paths, checksums)
 
 
 def _read_intact(upload: Upload, chunk: Chunk) -> bytes:

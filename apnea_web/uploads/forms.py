@@ -1,4 +1,5 @@
 from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.conf import settings
@@ -38,6 +39,29 @@ class MethodsForm(forms.Form):
 
 def _titled(name: str, title: str) -> str:
     return f"{name}: {title}"
+
+
+class _UploadsField(forms.Field):
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Any) -> list[UUID]:
+        return [forms.UUIDField().clean(each) for each in value or ()]
+
+
+class NightForm(forms.Form):
+    """What the user says of an upload's files, and the other uploads of its night."""
+
+    fs = forms.FloatField(label="Sampling rate", required=False, min_value=1)
+    channel = forms.CharField(required=False, max_length=200)
+    joined = _UploadsField(required=False)
+
+    def clean_fs(self) -> str:
+        fs = self.cleaned_data["fs"]
+        return "" if fs is None else f"{fs:.10g}"
+
+
+class BatchForm(forms.Form):
+    uploads = _UploadsField()
 
 
 class FilesForm(forms.Form):

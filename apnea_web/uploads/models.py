@@ -23,6 +23,8 @@ class Upload(models.Model):
     # Both as in a study, and set once all of the upload has arrived and proved readable.
     sha256 = models.CharField(max_length=64, blank=True)
     header = models.JSONField(default=dict)
+    #: The files' ``checksums``; and with the user's ``answers``, its ``outline`` or a ``question``.
+    findings = models.JSONField(default=dict)
 
     #: What became of it. The row stays a while, to answer a repeated request to finish.
     study = models.OneToOneField(Study, models.CASCADE, null=True, related_name="+")

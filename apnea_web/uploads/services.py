@@ -10,20 +10,22 @@ from uuid import UUID
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from analysis.recording import RecordingError, read_header
+from analysis.recording import RecordingError
+from analysis.recording.reading import combined_checksum
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.storage import delete_tree
 from apnea_web.studies.files import check_upload, plain_name
-from apnea_web.studies.header import header_to_json, stored_subject
+from apnea_web.studies.header import stored_subject
 from apnea_web.studies.identity import copies_of, repeat_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.services import create_study
-from apnea_web.uploads import chunks
+from apnea_web.uploads import chunks, inspection
 from apnea_web.uploads.models import Upload
 
 RESUMABLE_FOR = timedelta(hours=24)
@@ -71,29 +73,44 @@ def assign(upload: Upload, patient: Patient | None) -> None:
     Upload.objects.filter(pk=upload.pk).update(patient=upload.patient, touched_at=timezone.now())
 
 
-def inspect_upload(upload: Upload) -> None:
-    """Learns the checksum and the header. An unreadable upload is discarded."""
-    if not upload.sha256:
+def inspect_upload(upload: Upload, answers: Mapping[str, str]) -> None:
+    """Learns the checksum and what the files hold, or what must be asked."""
+    if not inspection.is_inspected(upload, answers):
         with chunks.assembled(upload) as assembly:
-            _inspect(upload, assembly)
+            _inspect(upload, assembly, answers)
 
 
-def _inspect(upload: Upload, assembly: chunks.Assembly) -> None:
+def _inspect(upload: Upload, assembly: chunks.Assembly, answers: Mapping[str, str]) -> None:
     try:
-        upload.header = header_to_json(read_header(assembly.folder))
+        inspection.inspect(upload, assembly, answers)
     except RecordingError as error:
+        # With another answer, it may yet be read.
+        if answers:
+            raise Refused(str(error)) from error
         discard_upload(upload)
         raise Unreadable(str(error)) from error
-    upload.sha256 = assembly.sha256
-    unfinished = Upload.objects.filter(pk=upload.pk, study=None)
-    unfinished.update(header=upload.header, sha256=upload.sha256)
 
 
-def warnings_for(upload: Upload, patient: Patient) -> list[str]:
-    return [
-        *header_warnings(stored_subject(upload.header), patient),
-        *repeat_warnings(copies_of(upload.sha256), patient),
-    ]
+def earlier_copies(night: Sequence[Upload]) -> QuerySet[Study]:
+    """Of these uploads together; else of the first alone, as before its oximeter came."""
+    checksums = [checksum for upload in night for checksum in upload.findings["checksums"]]
+    together = copies_of(combined_checksum(checksums))
+    return together if len(night) == 1 or together.exists() else copies_of(night[0].sha256)
+
+
+def warnings_for(night: Sequence[Upload], patient: Patient) -> list[str]:
+    subjects = [stored_subject(upload.header) for upload in night]
+    named = [warning for subject in subjects for warning in header_warnings(subject, patient)]
+    return [*dict.fromkeys(named), *repeat_warnings(earlier_copies(night), patient)]
+
+
+def joined_to(upload: Upload, keys: Collection[UUID]) -> list[Upload]:
+    """The same user's inspected uploads that are the rest of its night."""
+    unfinished = Upload.objects.filter(owner=upload.owner, study=None, pk__in=keys)
+    found = [other for other in unfinished.exclude(pk=upload.pk) if "outline" in other.findings]
+    if len(found) < len(set(keys)):
+        raise Refused("A part of this night is no longer on the server. Choose its files again.")
+    return found
 
 
 def finish_upload(
@@ -104,13 +121,15 @@ def finish_upload(
     options: Mapping[str, str | None],
     details: Mapping[str, Any] | None = None,
     accepted_warnings: Collection[str] = (),
+    joined: Collection[UUID] = (),
 ) -> UUID:
     """The id of the study: the same one, however often this is called."""
     if upload.study_id is not None:
         return upload.study_id
     assign(upload, patient)
     try:
-        study = _make_study(upload, actor, patient, options, details, accepted_warnings)
+        night = [upload, *joined_to(upload, joined)]
+        study = _make_study(night, actor, patient, options, details, accepted_warnings)
     except Refused:
         # A call that got there first has taken the chunks away, and made this one look a repeat.
         first = Upload.objects.filter(pk=upload.pk).values_list("study", flat=True).first()
@@ -120,32 +139,44 @@ def finish_upload(
     upload.chunks.all().delete()
     # The night is safe. What cannot be deleted now goes with the stale uploads.
     with suppress(OSError):
-        delete_tree(upload.storage_prefix)
+        for each in night:
+            delete_tree(each.storage_prefix)
     return study.pk
 
 
 def _make_study(
-    upload: Upload,
+    night: Sequence[Upload],
     actor: User,
     patient: Patient,
     options: Mapping[str, str | None],
     details: Mapping[str, Any] | None,
     accepted_warnings: Collection[str],
 ) -> Study:
-    def claim(study: Study) -> None:
-        unfinished = Upload.objects.filter(pk=upload.pk, study=None)
-        if not unfinished.update(study=study, files=[], header={}):
-            raise Refused("This upload was removed meanwhile. Choose its files again.")
+    upload, answers = night[0], inspection.answers_in(options)
 
-    with chunks.assembled(upload) as assembly, ExitStack() as stack:
-        if not upload.sha256:
-            _inspect(upload, assembly)
-        if not set(warnings_for(upload, patient)) <= set(accepted_warnings):
+    def claim(study: Study) -> None:
+        unfinished = Upload.objects.filter(study=None)
+        rest = unfinished.filter(pk__in=[each.pk for each in night[1:]])
+        is_whole = len(rest.select_for_update()) == len(night) - 1
+        emptied: dict[str, Any] = {"files": [], "header": {}, "findings": {}}
+        if not (is_whole and unfinished.filter(pk=upload.pk).update(study=study, **emptied)):
+            raise Refused("This upload was removed meanwhile. Choose its files again.")
+        rest.delete()
+
+    with ExitStack() as stack:
+        assemblies = [stack.enter_context(chunks.assembled(each)) for each in night]
+        if not inspection.is_inspected(upload, answers):
+            _inspect(upload, assemblies[0], answers)
+        if question := upload.findings.get("question"):
+            raise Refused(question["message"])
+        if inspection.is_oximeter_alone(upload):
+            raise Refused("This is an oximeter's file. Add the same night's ECG or RR intervals.")
+        if not set(warnings_for(night, patient)) <= set(accepted_warnings):
             raise Unconfirmed("Check the warnings before this night is analysed.")
-        files = [stack.enter_context(_LocalFile(path)) for path in assembly.paths]
+        paths = [path for assembly in assemblies for path in assembly.paths]
         return create_study(
             patient=patient,
-            files=files,
+            files=[stack.enter_context(_LocalFile(path)) for path in paths],
             actor=actor,
             options=options,
             details=details,

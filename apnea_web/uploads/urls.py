@@ -7,6 +7,7 @@ urlpatterns = [
     path("new/", views.new, name="new"),
     path("example/", views.example, name="example"),
     path("group/", views.group, name="group"),
+    path("join/", views.join, name="join"),
     path("add-patient/", views.add_patient, name="add-patient"),
     path("start/", views.start, name="start"),
     path("<uuid:upload_id>/", views.discard, name="discard"),

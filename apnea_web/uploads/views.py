@@ -22,10 +22,9 @@ from apnea_web.patients.models import Patient
 from apnea_web.patients.services import create_patient
 from apnea_web.studies.details import DetailsForm
 from apnea_web.studies.header import stored_subject
-from apnea_web.studies.identity import copies_of
-from apnea_web.uploads import chunks, services
+from apnea_web.uploads import chunks, inspection, services
 from apnea_web.uploads.example import create_example_study
-from apnea_web.uploads.forms import FilesForm, MethodsForm
+from apnea_web.uploads.forms import BatchForm, FilesForm, MethodsForm, NightForm
 from apnea_web.uploads.matching import suggest_patient
 from apnea_web.uploads.models import Upload
 from apnea_web.uploads.newcomer import proposed_patient
@@ -100,9 +99,21 @@ def example(request: SignedInRequest) -> HttpResponse:
 @require_POST
 @_refusals_as_json
 def group(request: SignedInRequest) -> HttpResponse:
-    """Which of the dropped files make up one night each."""
+    """Which of the dropped files make up one recording each, told from their names."""
     files = _cleaned(FilesForm(request.POST))["files"]
     return JsonResponse({"nights": group_files([file["name"] for file in files])})
+
+
+@requires(Right.WORK)
+@require_POST
+@_refusals_as_json
+def join(request: SignedInRequest) -> HttpResponse:
+    """Which of these checked uploads make up one night each, told from their clocks."""
+    uploads = [_own_upload(request, key) for key in _cleaned(BatchForm(request.POST))["uploads"]]
+    patients = request.POST.getlist("patients")
+    if len(patients) != len(uploads):
+        raise Refused("The list of uploads is garbled. Reload the page.")
+    return JsonResponse({"nights": inspection.nights_among(uploads, patients)})
 
 
 @requires(Right.WORK)
@@ -116,6 +127,7 @@ def start(request: SignedInRequest) -> HttpResponse:
     )
     return JsonResponse(
         {
+            "id": upload.pk,
             "url": reverse("uploads:discard", args=[upload.pk]),
             "chunk_bytes": upload.chunk_bytes,
             "received": chunks.received(upload),
@@ -142,7 +154,9 @@ def chunk(request: SignedInRequest, upload_id: UUID, file_index: int, index: int
 def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     """Reads the header, suggests a patient if none is chosen, and says what speaks against them."""
     upload = _unfinished_upload(request, upload_id)
-    services.inspect_upload(upload)
+    said = _cleaned(NightForm(request.POST))
+    services.inspect_upload(upload, inspection.answers_in(said))
+    night = [upload, *services.joined_to(upload, said["joined"])]
     patient, suggested = ChoosePatientForm(request.POST).chosen(), None
     subject = stored_subject(upload.header)
     if patient is None:
@@ -150,9 +164,16 @@ def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
         if suggestion := suggest_patient(subject, names):
             patient = suggestion.patient
             suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
-    services.assign(upload, patient)
-    found = {"suggestion": suggested, "proposal": proposed_patient(subject)}
-    return JsonResponse(found | _objections(upload, patient))
+    for each in night:
+        services.assign(each, patient)
+    found = {
+        "suggestion": suggested,
+        "proposal": proposed_patient(subject),
+        "holds": inspection.describe(upload),
+        "question": upload.findings.get("question"),
+        "is_oximeter": inspection.is_oximeter_alone(upload),
+    }
+    return JsonResponse(found | _objections(night, patient))
 
 
 @requires(Right.WORK)
@@ -167,10 +188,10 @@ def add_patient(request: SignedInRequest) -> HttpResponse:
     raise Refused(_first_error(form))
 
 
-def _objections(upload: Upload, patient: Patient | None) -> dict[str, Any]:
-    earlier = copies_of(upload.sha256).values_list("pk", flat=True).first()
+def _objections(night: list[Upload], patient: Patient | None) -> dict[str, Any]:
+    earlier = services.earlier_copies(night).values_list("pk", flat=True).first()
     return {
-        "warnings": services.warnings_for(upload, patient) if patient else [],
+        "warnings": services.warnings_for(night, patient) if patient else [],
         "earlier_url": reverse("review:study", args=[earlier]) if earlier else None,
     }
 
@@ -182,17 +203,20 @@ def finish(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     """Answers with the study's address, or with the warnings that must be accepted first."""
     upload = _own_upload(request, upload_id)
     patient = _cleaned(ChoosePatientForm(request.POST))["patient"]
+    said = _cleaned(NightForm(request.POST))
     try:
         study_id = services.finish_upload(
             upload=upload,
             actor=request.user,
             patient=patient,
-            options=_cleaned(MethodsForm(request.POST)),
+            options=_cleaned(MethodsForm(request.POST)) | inspection.answers_in(said),
             details=_cleaned(DetailsForm(request.POST)),
             accepted_warnings=request.POST.getlist("accepted"),
+            joined=said["joined"],
         )
     except services.Unconfirmed:
-        return JsonResponse(_objections(upload, patient))
+        night = [upload, *services.joined_to(upload, said["joined"])]
+        return JsonResponse(_objections(night, patient))
     return JsonResponse({"study_url": reverse("review:study", args=[study_id])})
 
 

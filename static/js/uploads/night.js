@@ -2,6 +2,7 @@
 
 import { PatientPicker } from "../patients/picker.js";
 import { askForDetails, askForPatient } from "./dialogs.js";
+import { showQuestion } from "./question.js";
 import { Refusal, Transfer } from "./transfer.js";
 
 const STATUS = {
@@ -13,7 +14,7 @@ const STATUS = {
   done: "Sent for analysis.",
   failed: "Not analysed.",
 };
-const BUSY = ["waiting", "sending", "checking", "finishing"];
+const ARRIVING = ["waiting", "sending", "checking"];
 const SIZE_UNITS = ["bytes", "KB", "MB", "GB"];
 const DETAIL_TITLES = { referrer: "referred by ", bmi: "BMI ", epworth: "Epworth " };
 
@@ -40,6 +41,17 @@ export class Night {
   isHopeless = false;
   /** A new patient's fields, as far as the header tells them. */
   proposal = {};
+  /** What the user has said of the files: their fs and their channel. */
+  answers = {};
+  /** The other uploads of this night, whose rows are hidden; and for each of those, this one. */
+  joined = [];
+  leader = null;
+  /** What the files hold, in a few words. */
+  holds = "";
+  #isKeptApart = false;
+  #isOximeter = false;
+  #question = null;
+  #lastQuestion = null;
   #details = [];
   /** What the user asked to analyse: the patient, the methods and the accepted warnings. */
   #order = null;
@@ -65,12 +77,25 @@ export class Night {
     this.#build();
   }
 
+  get isArriving() {
+    return ARRIVING.includes(this.state);
+  }
+
   get isBusy() {
-    return BUSY.includes(this.state);
+    return this.isArriving || this.state === "finishing" || this.#order !== null;
   }
 
   get isCommitted() {
-    return ["finishing", "done"].includes(this.state);
+    return ["finishing", "done"].includes((this.leader ?? this).state);
+  }
+
+  get mayJoin() {
+    return (this.leader ?? this).state === "ready" && !this.#isKeptApart && !this.#question;
+  }
+
+  /** Whether it waits for an answer, or for the ECG that an oximeter's file goes with. */
+  get isIncomplete() {
+    return this.#question !== null || this.#isOximeter;
   }
 
   /** Whether it is still to be sent for analysis, and can be. */
@@ -85,10 +110,10 @@ export class Night {
   /** Whether it waits for a patient, and its header tells enough to add one. */
   get isNewcomer() {
     const { record_number: number, family_name: name, birth_date: born } = this.proposal;
-    return this.state === "ready" && !this.#patientId && Boolean(number && name && born);
+    return this.state === "ready" && !this.patientId && Boolean(number && name && born);
   }
 
-  get #patientId() {
+  get patientId() {
     return this.picker.select.value;
   }
 
@@ -96,25 +121,75 @@ export class Night {
     return this.#showingRefusal(async () => {
       this.#hasArrived = this.isHopeless = false;
       this.#enter("waiting");
-      await this.transfer.start(this.#patientId);
+      await this.transfer.start(this.patientId);
       await inTurnToSend(() => {
         this.#enter("sending");
-        return this.transfer.send(this.#patientId);
+        return this.transfer.send(this.patientId);
       });
       this.#hasArrived = true;
-      await this.#advance();
+      await this.#check();
     });
   }
 
-  /** Now if the files have arrived, else as soon as they have. */
+  /** As soon as the batch has arrived: a file that is on its way may belong to this night. */
   analyse(accepted = []) {
     this.#order = new URLSearchParams([
-      ["patient", this.#patientId],
+      ["patient", this.patientId],
       ...this.page.methods(),
       ...accepted.map((warning) => ["accepted", warning]),
     ]);
     this.#show();
-    if (this.state === "ready") this.#showingRefusal(() => this.#advance());
+    this.page.changed();
+  }
+
+  /** Does what analyse() ordered. The nights of the batch are known by now. */
+  proceed() {
+    if (!this.#order || this.state !== "ready") return;
+    if (!this.leader && !this.isIncomplete) return this.#showingRefusal(() => this.#finish());
+    this.#order = null;
+    this.#show();
+  }
+
+  /** Takes these uploads as the rest of its night. */
+  lead(others) {
+    const isSame = others.length === this.joined.length && others.every((other) => this.joined.includes(other));
+    if (isSame && !this.leader) return;
+    for (const other of this.joined) if (other.leader === this) other.#follow(null);
+    this.#follow(null);
+    this.joined = others;
+    for (const other of others) other.#follow(this);
+    this.#checkAgain();
+  }
+
+  #follow(leader) {
+    this.leader = leader;
+    if (leader) this.joined = [];
+    this.#show();
+  }
+
+  #separate() {
+    for (const night of [this, ...this.joined]) night.#isKeptApart = true;
+    this.#order = null;
+    this.lead([]);
+    this.picker.select.focus();
+  }
+
+  #answer(answers) {
+    Object.assign(this.answers, answers);
+    this.#checkAgain()?.then(() => this.#focusNext());
+  }
+
+  #focusNext() {
+    (this.parts.question.querySelector("input, button") ?? this.picker.select).focus();
+  }
+
+  /** Shows what the user is still to answer. */
+  focusQuestion() {
+    if (this.#question) this.#focusNext();
+  }
+
+  #checkAgain() {
+    if (this.#hasArrived && !this.isCommitted && !this.isHopeless) return this.#showingRefusal(() => this.#check());
   }
 
   choose(patient) {
@@ -124,28 +199,27 @@ export class Night {
 
   /** A patient who has just been added may be this night's too. */
   async matchAgain() {
-    if (this.state === "ready" && !this.#patientId) await this.#showingRefusal(() => this.#advance());
+    if (this.state === "ready" && !this.patientId && !this.leader) await this.#checkAgain();
   }
 
   #patientChanged() {
     this.#order = null;
     this.parts.suggestion.hidden = true;
     this.#showWarnings({ warnings: [] });
+    for (const other of this.joined) other.picker.patient = this.picker.patient;
+    if (this.state === "ready") this.#checkAgain();
     this.page.changed();
-    if (this.state === "ready") this.#showingRefusal(() => this.#advance());
   }
 
-  async #advance() {
-    if (!this.#order) await this.#check();
-    if (this.#order) await this.#finish();
-    this.#enter(this.studyUrl ? "done" : "ready");
+  get #said() {
+    return [...Object.entries(this.answers), ...this.joined.map((other) => ["joined", other.transfer.id])];
   }
 
   async #check() {
     this.#enter("checking");
-    const patient = this.#patientId;
-    const answer = await this.transfer.ask("check", new URLSearchParams({ patient }));
-    if (patient !== this.#patientId) return this.#check();
+    const patient = this.patientId;
+    const answer = await this.transfer.ask("check", new URLSearchParams([["patient", patient], ...this.#said]));
+    if (patient !== this.patientId) return this.#check();
     if (answer.suggestion) {
       this.picker.patient = answer.suggestion.patient;
       const { reason } = answer.suggestion;
@@ -153,16 +227,29 @@ export class Night {
       this.parts.suggestion.hidden = false;
     }
     this.#showProposal(answer.proposal);
+    this.holds = answer.holds;
+    this.#isOximeter = answer.is_oximeter;
+    this.#ask(answer.question);
     this.#showWarnings(answer);
+    this.#enter("ready");
+  }
+
+  #ask(question) {
+    const isSame = JSON.stringify(question) === JSON.stringify(this.#question);
+    this.#question = question;
+    this.#lastQuestion = question ?? this.#lastQuestion;
+    // What is being typed stays.
+    if (!isSame) showQuestion(this.parts.question, question, this.answers, (given) => this.#answer(given));
   }
 
   async #finish() {
-    const order = new URLSearchParams([...this.#order, ...this.#details]);
+    const order = new URLSearchParams([...this.#order, ...this.#details, ...this.#said]);
     this.#enter("finishing");
     const answer = await inTurnToFinish(() => this.transfer.ask("finish", order));
     this.#order = null;
     this.studyUrl = answer.study_url ?? null;
     this.#showWarnings({ warnings: [], ...answer });
+    this.#enter(this.studyUrl ? "done" : "ready");
   }
 
   async #showingRefusal(work) {
@@ -188,7 +275,7 @@ export class Night {
     this.element = document.getElementById("night").content.firstElementChild.cloneNode(true);
     const named = [...this.element.querySelectorAll("[data-part]")];
     this.parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
-    const { name, size, progress, remove, accept, retry, newPatient, details } = this.parts;
+    const { name, size, progress, remove, accept, retry, newPatient, details, change, separate, question } = this.parts;
     const pickerElement = this.element.querySelector("[data-picker]");
     this.picker = new PatientPicker(pickerElement, this.page.choices, () => this.#patientChanged());
     const label = pickerElement.querySelector("label[for]");
@@ -197,14 +284,20 @@ export class Night {
     const names = this.files.map((file) => file.name);
     name.textContent = names.length > 4 ? `${names[0]} and ${names.length - 1} more` : names.join(", ");
     name.id = `night-name-${nightsMade}`;
-    for (const control of [this.picker.select, remove, accept, retry, newPatient, details]) {
+    for (const control of [this.picker.select, remove, accept, retry, newPatient, details, change, separate]) {
       control.setAttribute("aria-describedby", name.id);
     }
-    progress.setAttribute("aria-labelledby", name.id);
+    for (const part of [progress, question]) part.setAttribute("aria-labelledby", name.id);
     size.textContent = formatSize(this.transfer.totalBytes);
     remove.addEventListener("click", () => this.page.remove(this));
     accept.addEventListener("click", () => this.analyse(this.#warnings));
     retry.addEventListener("click", () => this.begin());
+    separate.addEventListener("click", () => this.#separate());
+    change.addEventListener("click", () => {
+      this.#ask(this.#lastQuestion);
+      this.#enter(this.state);
+      this.#focusNext();
+    });
     newPatient.addEventListener("click", () =>
       askForPatient(name.textContent, this.proposal, (patient) => {
         this.choose(patient);
@@ -254,13 +347,40 @@ export class Night {
     newPatient.disabled = !this.#hasArrived;
     study.hidden = !this.studyUrl;
     if (this.studyUrl) study.href = this.studyUrl;
+    this.#showContents();
+  }
+
+  #showContents() {
+    const { holds, joined, change, separate } = this.parts;
+    const { fs, channel } = this.answers;
+    this.element.hidden = this.leader !== null;
+    holds.textContent = [this.holds, fs && `read at ${fs} Hz`, channel && `column “${channel}”`].filter(Boolean).join(", ");
+    holds.hidden = !this.holds;
+    const item = (other) => {
+      const made = document.createElement("li");
+      made.append(
+        Object.assign(document.createElement("bdi"), { textContent: other.parts.name.textContent }),
+        Object.assign(document.createElement("span"), { className: "muted", textContent: other.holds }),
+      );
+      return made;
+    };
+    joined.replaceChildren(...this.joined.map(item));
+    joined.hidden = !this.joined.length;
+    separate.hidden = !this.joined.length || this.isCommitted;
+    change.textContent = this.#lastQuestion?.needs === "rate" ? "Change the rate" : "Change the column";
+    change.hidden = !this.#lastQuestion || this.#question !== null || this.isCommitted;
   }
 
   #status() {
     if (this.#isAway && this.isBusy) {
       return "The connection is lost. The upload carries on by itself when it is back.";
     }
-    if (this.state === "ready" && !this.#patientId) return "Choose whose night it is.";
+    if (this.state === "ready" && this.#question) return "Answer the question below.";
+    if (this.state === "ready" && this.#isOximeter) {
+      return "Not joined to a night. Add its ECG, or choose the same patient for both.";
+    }
+    if (this.state === "ready" && this.#order) return "The analysis starts when the other files have arrived.";
+    if (this.state === "ready" && !this.patientId) return "Choose whose night it is.";
     if (this.state === "ready" && this.hasWarnings) return "Read the warning.";
     const percent = this.state === "sending" ? `, ${10 * Math.floor(10 * this.#fraction)}%.` : "";
     const then = this.#order && !this.#hasArrived ? " The analysis starts when it has arrived." : "";

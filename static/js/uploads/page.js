@@ -3,6 +3,7 @@
 import { ConnectionLost, send } from "../accounts/request.js";
 import { PatientPicker, initialChoices } from "../patients/picker.js";
 import { addPatient } from "./dialogs.js";
+import { Joiner } from "./joining.js";
 import { Night } from "./night.js";
 import { Refusal, refusalFrom } from "./transfer.js";
 
@@ -16,6 +17,12 @@ const addAll = newcomers.querySelector("button");
 
 let nights = [];
 let adding = Promise.resolve();
+const joiner = new Joiner(form.dataset.joinUrl, () => nights);
+
+/** Without the uploads that are joined to another. */
+function listed() {
+  return nights.filter((night) => !night.leader);
+}
 
 const common = new PatientPicker(
   document.querySelector("#common-patient [data-picker]"),
@@ -34,7 +41,7 @@ const page = {
   changed,
   added: offerNewPatients,
   remove(night) {
-    drop(night);
+    for (const each of [...night.joined, night]) drop(each);
     input.focus();
     changed();
   },
@@ -44,6 +51,8 @@ function drop(night) {
   nights = nights.filter((other) => other !== night);
   night.element.remove();
   night.transfer.cancel();
+  for (const other of night.joined) if (nights.includes(other)) other.lead([]);
+  if (nights.includes(night.leader)) night.leader.joined = night.leader.joined.filter((other) => other !== night);
 }
 
 function tell(message) {
@@ -54,14 +63,16 @@ function tell(message) {
 function changed() {
   for (const night of nights) night.picker.element.hidden = night.isHopeless;
   table.hidden = !nights.length;
-  const unknown = new Set(nights.filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
+  const unknown = new Set(listed().filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
   newcomers.hidden = !unknown.size;
   addAll.textContent = unknown.size > 1 ? `Add ${unknown.size} patients from the headers` : "Add the patient from the header";
-  const open = nights.filter((night) => night.isOpen && !night.hasWarnings).length;
+  const open = listed().filter((night) => night.isOpen && !night.hasWarnings && !night.isIncomplete).length;
   button.textContent = open > 1 ? `Analyse ${open} nights` : "Analyse";
-  if (nights.length && nights.every((night) => night.state === "done")) {
-    location.assign(nights.length === 1 ? nights[0].studyUrl : form.dataset.worklistUrl);
+  if (nights.length && listed().every((night) => night.state === "done")) {
+    location.assign(listed().length === 1 ? listed()[0].studyUrl : form.dataset.worklistUrl);
   }
+  // Later, so that all that one action changes is seen together.
+  queueMicrotask(() => joiner.settle());
 }
 
 function isSameFile(a, b) {
@@ -145,8 +156,9 @@ for (const type of ["dragover", "dragleave", "drop"]) {
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   await adding;
-  const open = nights.filter((night) => night.isOpen);
-  const unmatched = open.filter((night) => !night.picker.patient);
+  const open = listed().filter((night) => night.isOpen);
+  const incomplete = open.filter((night) => night.isIncomplete);
+  const unmatched = open.filter((night) => !night.picker.patient && !night.isIncomplete);
   const warned = open.filter((night) => night.hasWarnings);
   for (const night of open) {
     if (night.picker.patient && !night.hasWarnings) night.analyse();
@@ -154,7 +166,9 @@ form.addEventListener("submit", async (event) => {
   if (!open.length) tell(nights.some((night) => night.isCommitted) ? "" : "Choose a recording's files first.");
   else if (unmatched.length) tell("A night is analysed only once you have chosen its patient.");
   else if (warned.length) tell("Read the warnings above. Then change the patient, remove the night, or analyse it anyway.");
+  else if (incomplete.length) tell("Not all can be analysed yet: see each one's status above.");
   else tell("");
+  incomplete[0]?.focusQuestion();
   (unmatched[0]?.picker.select ?? warned[0]?.parts.accept)?.focus();
 });
 form.addEventListener("change", (event) => event.target !== input && tell(""));
@@ -174,7 +188,7 @@ async function offerNewPatients() {
 addAll.addEventListener("click", async () => {
   addAll.disabled = true;
   const refusals = [];
-  for (const night of nights.filter((night) => night.isNewcomer)) {
+  for (const night of listed().filter((night) => night.isNewcomer)) {
     // An earlier night of the batch may have added this patient.
     await night.matchAgain();
     try {

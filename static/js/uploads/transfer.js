@@ -73,8 +73,16 @@ export class Transfer {
     }
   }
 
+  get id() {
+    return this.held.id;
+  }
+
   ask(action, body) {
-    return this.#persist("POST", `${this.#url}${action}/`, { body });
+    return this.post(`${this.#url}${action}/`, body);
+  }
+
+  post(url, body) {
+    return this.#persist("POST", url, { body });
   }
 
   async cancel() {
