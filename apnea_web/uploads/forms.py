@@ -51,13 +51,13 @@ class _UploadsField(forms.Field):
 class NightForm(forms.Form):
     """What the user says of an upload's files, and the other uploads of its night."""
 
-    fs = forms.FloatField(label="Sampling rate", required=False, min_value=1)
+    rate = forms.FloatField(label="Sampling rate", required=False, min_value=1)
     channel = forms.CharField(required=False, max_length=200)
     joined = _UploadsField(required=False)
 
-    def clean_fs(self) -> str:
-        fs = self.cleaned_data["fs"]
-        return "" if fs is None else f"{fs:.10g}"
+    def clean_rate(self) -> str:
+        rate = self.cleaned_data["rate"]
+        return "" if rate is None else f"{rate:.10g}"
 
 
 class BatchForm(forms.Form):

@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.recording import MissingDetailError, Outline, group_nights, read_outline
 from apnea_web.accounts.models import Clinic
+from apnea_web.dates import format_moment
 from apnea_web.studies.header import header_to_json
 from apnea_web.uploads.chunks import Assembly
 from apnea_web.uploads.models import Upload
@@ -15,7 +16,7 @@ _KINDS = {"ecg": "ECG", "beats": "RR intervals", "oximeter": "Oximeter", "unknow
 
 def answers_in(options: Mapping[str, str | None]) -> dict[str, str]:
     """What the user says of the files, among an analysis's options."""
-    return {key: value for key in ("fs", "channel") if (value := options.get(key))}
+    return {key: value for key in ("rate", "channel") if (value := options.get(key))}
 
 
 def is_inspected(upload: Upload, answers: Mapping[str, str]) -> bool:
@@ -25,7 +26,7 @@ def is_inspected(upload: Upload, answers: Mapping[str, str]) -> bool:
 def inspect(upload: Upload, assembly: Assembly, answers: Mapping[str, str]) -> None:
     """Raises RecordingError for files that no answer can make readable."""
     findings: dict[str, Any] = {"answers": dict(answers), "checksums": assembly.checksums}
-    fs = float(answers["fs"]) if "fs" in answers else None
+    fs = float(answers["rate"]) if "rate" in answers else None
     try:
         header, outline = read_outline(
             assembly.paths, answers.get("channel"), fs, Clinic.current().zone
@@ -57,7 +58,7 @@ def describe(upload: Upload) -> str:
     length = f"{hours} h {minutes} min" if hours else f"{minutes} min"
     length = f"{outline.duration_s:.0f} s" if outline.duration_s < 120 else length
     start = outline.start
-    since = f" from {start.day} {start:%b %Y, %H:%M}" if start else ""
+    since = f" from {format_moment(start)}" if start else ""
     return f"{_KINDS[outline.kind]}, {length}{since}"
 
 

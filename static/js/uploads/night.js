@@ -41,7 +41,7 @@ export class Night {
   isHopeless = false;
   /** A new patient's fields, as far as the header tells them. */
   proposal = {};
-  /** What the user has said of the files: their fs and their channel. */
+  /** What the user has said of the files: their rate and their channel. */
   answers = {};
   /** The other uploads of this night, whose rows are hidden; and for each of those, this one. */
   joined = [];
@@ -352,9 +352,9 @@ export class Night {
 
   #showContents() {
     const { holds, joined, change, separate } = this.parts;
-    const { fs, channel } = this.answers;
+    const { rate, channel } = this.answers;
     this.element.hidden = this.leader !== null;
-    holds.textContent = [this.holds, fs && `read at ${fs} Hz`, channel && `column “${channel}”`].filter(Boolean).join(", ");
+    holds.textContent = [this.holds, rate && `read at ${rate} Hz`, channel && `column “${channel}”`].filter(Boolean).join(", ");
     holds.hidden = !this.holds;
     const item = (other) => {
       const made = document.createElement("li");

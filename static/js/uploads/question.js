@@ -45,12 +45,12 @@ function askRate(element, [preview], answers, onAnswer) {
   const rateHz = () => Number(input.value.trim().replace(",", "."));
   const show = () => (output.textContent = consequence(preview, rateHz()));
   const use = () => {
-    if (rateHz() > 0) return onAnswer({ fs: String(rateHz()) });
+    if (rateHz() > 0) return onAnswer({ rate: String(rateHz()) });
     output.textContent = "Give the rate as a number, such as 250.";
     input.focus();
   };
   row.querySelector("label").htmlFor = input.id = `rate-${++questionsAsked}`;
-  input.value = answers.fs ?? "";
+  input.value = answers.rate ?? "";
   input.addEventListener("input", show);
   input.addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;

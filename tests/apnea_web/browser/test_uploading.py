@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from apnea_web.studies.models import Study
 from apnea_web.uploads import chunks
 from apnea_web.uploads.models import Chunk, Upload
+from tests.analysis.recording import text_files as made
 from tests.apnea_web.patients.records import add_patient
 from tests.apnea_web.uploads.sending import small_edf
 from tests.browsing import assert_accessible, sign_in
@@ -211,3 +212,34 @@ def test_a_batch_adds_its_patients_from_the_headers(page):
         ("c.edf", "N-2", "van Example", None),
         ("d.edf", "N-3", "Undated", None),
     ]
+
+
+def test_a_nights_files_are_joined_and_can_be_separated(page):
+    rr_ms = made.intervals_ms()
+    files = {"o2.csv": made.oximeter_csv(rr_ms), "rr.csv": made.rr_csv(rr_ms)}
+    choose(page, files)
+    expect(page.get_by_role("list", name="Joined files")).to_contain_text("o2.csv")
+    assert_accessible(page)
+    page.get_by_role("button", name="Separate the files").click()
+    expect(page.get_by_text("Not joined to a night")).to_be_visible()
+
+    # Ordered at once, the analysis still waits for all the night's files.
+    page.reload()
+    choose(page, files)
+    page.get_by_role("button", name=re.compile("^Analyse")).first.click()
+    expect(page).to_have_url(STUDY_URL)
+    assert Study.objects.get().files.count() == 2
+
+
+def test_a_missing_rate_is_asked_for_beside_the_trace(page):
+    choose(page, {"ecg.txt": made.column(made.ecg_uv(250))})
+    page.get_by_label("Sampling rate (Hz)").fill("500")
+    expect(page.get_by_text("That is unusual in sleep")).to_be_visible()
+    assert len(page.locator(".preview polyline").get_attribute("points").split()) > 1000
+    assert_accessible(page)
+    page.get_by_label("Sampling rate (Hz)").fill("250")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("ECG, 30 s, read at 250 Hz")).to_be_visible()
+    analyse(page)
+    expect(page).to_have_url(STUDY_URL)
+    assert Study.objects.get().latest_analysis.options == {"rate": "250"}

@@ -48,8 +48,9 @@ class Sender:
                 assert self.put(index, file_index).status_code == 204
         return self
 
-    def check(self, patient=None):
-        return self.client.post(f"{self.url}check/", {"patient": patient.pk if patient else ""})
+    def check(self, patient=None, **fields):
+        asked = {"patient": patient.pk if patient else "", **fields}
+        return self.client.post(f"{self.url}check/", asked)
 
     def finish(self, patient, **fields):
         return self.client.post(f"{self.url}finish/", {"patient": patient.pk, **fields})
