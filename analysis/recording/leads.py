@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import FloatArray
+from analysis.arrays import FloatArray, bridge_gaps
 from analysis.notes import Note
 from analysis.recording.contents import RecordingError
 from analysis.recording.labels import electrode_side, is_nameless, millivolts_per_unit
@@ -127,13 +127,16 @@ def _looks_like_ecg(track: Track) -> bool:
 
 
 def _probes(track: Track) -> list[FloatArray]:
-    """Short stretches from all over the recording; one with a gap counts as flat."""
+    """Short stretches from all over the recording; one that is much gap counts as flat."""
     length = min(int(_PROBE_S * track.channel.fs), track.sample_count, 2**17)
     count = min(_PROBE_COUNT, track.sample_count // max(length, 1))
     starts = np.linspace(0, track.sample_count - length, count).astype(int).tolist()
     with np.errstate(over="ignore", invalid="ignore"):
         probes = [track.read(start, start + length) for start in starts]
-    return [p if np.all(np.abs(p) < 1e12) else np.zeros(length) for p in probes]
+        probes = [np.where(np.abs(probe) < 1e12, probe, np.nan) for probe in probes]
+    return [
+        bridge_gaps(p) if np.isnan(p).sum() < 0.5 * length else np.zeros(length) for p in probes
+    ]
 
 
 def _contrasts(track: Track) -> list[float]:

@@ -32,7 +32,9 @@ def jitter_of(lag_s: FloatArray) -> float:
     return float(np.percentile(falls_s, 90)) if len(falls_s) > 0.03 * len(lag_s) else 0.0
 
 
-def find_losses(lag_s: FloatArray, least_s: float, resolution_s: float = 0.0) -> Losses:
+def find_losses(
+    lag_s: FloatArray, least_s: float, resolution_s: float = 0.0, burst_s: float = 0.0
+) -> Losses:
     """``lag_s`` is each packet's stamp less the length of all the data up to its end."""
     from scipy.ndimage import minimum_filter1d
 
@@ -44,6 +46,8 @@ def find_losses(lag_s: FloatArray, least_s: float, resolution_s: float = 0.0) ->
         # The fewer stamps lie at a level, the less surely their least is the true lag.
         witnesses = min(len(before), int(np.sum(after <= floor_s[row] + 1.2 * jitter_s)))
         doubt_s = max(jitter_s * min(1.5, 5 / witnesses), resolution_s - float(np.ptp(before)))
+        # The last burst before a silence is sent when it is due, not when its data ends.
+        doubt_s += burst_s * (witnesses == 1)
         if float(floor_s[row] - before.min()) > least_s + doubt_s:
             lost_s[row], since = floor_s[row] - before.min(), row
     rest_s = lag_s - np.cumsum(lost_s)

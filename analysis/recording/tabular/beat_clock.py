@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.arrays import FloatArray
+from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
 from analysis.recording.contents import gaps_note
 from analysis.recording.evidence.losses import Losses, find_losses
@@ -53,7 +53,7 @@ def reconcile(stamps_s: FloatArray, rr_s: FloatArray, *, may_be_1024ths: bool) -
     rows = np.flatnonzero(np.isfinite(stamps_s))
     if len(rows) == 0:
         return Timed(np.cumsum(rr_s), np.nan, [])
-    _check_beat_by_beat(stamps_s[rows], rr_s[rows])
+    _check_beat_by_beat(stamps_s[rows], np.diff(np.cumsum(rr_s)[rows]))
     rows = rows[np.append(np.abs(np.diff(stamps_s[rows])) > _SAME_PACKET_S, True)]
     times_s = stamps_s[rows]
     since_s = times_s - times_s[0]
@@ -84,7 +84,7 @@ def reconcile(stamps_s: FloatArray, rr_s: FloatArray, *, may_be_1024ths: bool) -
     return Timed(np.cumsum(rr_s + lost_s), losses.origin_s, notes)
 
 
-def _losses(times_s: FloatArray, rows: np.ndarray, rr_s: FloatArray, resolution_s: float) -> Losses:
+def _losses(times_s: FloatArray, rows: IntArray, rr_s: FloatArray, resolution_s: float) -> Losses:
     # A stamp can mark either end of its interval.
     at_end_s = times_s - np.cumsum(rr_s)[rows]
     at_start_s = at_end_s + rr_s[rows]
@@ -92,19 +92,26 @@ def _losses(times_s: FloatArray, rows: np.ndarray, rr_s: FloatArray, resolution_
         np.minimum(np.abs(np.diff(lag_s)), 0.3).sum() for lag_s in (at_end_s, at_start_s)
     )
     lag_s = at_start_s if start_scatter < 0.7 * end_scatter else at_end_s
-    return find_losses(lag_s, 0.4 * float(np.median(rr_s)), resolution_s)
+    burst_s = float(np.median(np.diff(times_s))) if 1 < len(rows) < len(rr_s) / 2.5 else 0.0
+    return find_losses(lag_s, 0.4 * float(np.median(rr_s)), resolution_s, burst_s)
 
 
-def _check_beat_by_beat(stamps_s: FloatArray, rr_s: FloatArray) -> None:
+def _check_beat_by_beat(stamps_s: FloatArray, between_s: FloatArray) -> None:
     """Rows that come at an even pace, whatever the intervals, are a timer's."""
     steps_s = np.diff(stamps_s)
     if len(steps_s) < 20 or (pace_s := float(np.median(steps_s))) <= 0:
         return
     is_even = np.abs(steps_s - pace_s) < 0.15 * pace_s
-    if is_even.mean() < 0.9 or np.mean(steps_s < 0.5 * pace_s) > 0.002:
+    if is_even.mean() < 0.95 or np.mean(steps_s < 0.5 * pace_s) > 0.002:
         return
-    surplus_s = (steps_s - rr_s[1:])[is_even]
-    # An even heart has even stamps too, but they keep step, to within a unit or a drift.
-    rate = float(np.clip(surplus_s.mean(), -0.03 * pace_s, 0.01 * pace_s))
-    if np.ptp(np.cumsum(surplus_s - rate)) > 2.5 * max(pace_s, 1):
+    surplus_s = steps_s - between_s
+
+    def wander_s(counted_s: FloatArray) -> float:
+        drift_s = np.clip(counted_s.mean(), -0.03 * pace_s, 0.01 * pace_s)
+        return float(np.ptp(np.cumsum(counted_s - drift_s)))
+
+    # An even heart has even stamps too, but they keep step, to within a unit or a drift. A double
+    # step is a lost beat, or else a second without one.
+    wanders_s = (wander_s(surplus_s[is_even]), wander_s(surplus_s[steps_s < 2.5 * pace_s]))
+    if min(wanders_s) > 2.5 * max(pace_s, 1):
         raise MismatchError(f"come one row every {pace_s:.3g} s, not beat by beat")

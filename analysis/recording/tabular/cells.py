@@ -8,10 +8,10 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.recording.text import to_number
 
-MOST_IN_A_CELL = 32
+_MOST_IN_A_CELL = 256
 _UNIT_AFTER_NUMBER = re.compile(r"(?<=[0-9])\s*(ms|msec|s|sec|%|bpm|[muµ]V)$")
 _SPACED_THOUSANDS = re.compile("(?<![0-9])[0-9]{1,2}([ '’\u00a0\u202f][0-9]{3})+([.,][0-9]*)?")
-_SEVERAL = re.compile(r"[\[({]?\s*[0-9.]+([\s,;|/]+[0-9.]+)*[\s,;|]*[\])}]?")
+_SEVERAL = re.compile(r"[\[({]?\s*-?[0-9.]+([\s,;|/]+-?[0-9.]+)*[\s,;|]*[\])}]?")
 _MISSING = re.compile(r"-*|\.|\?|nan|n/?a|#n/a|null|none|\[\]", re.I)
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -79,8 +79,8 @@ def with_thousands(values: FloatArray) -> FloatArray:
 
 
 def _several(cell: str) -> list[float]:
-    if len(cell) > 12 * MOST_IN_A_CELL or not _SEVERAL.fullmatch(cell):
+    if len(cell) > 12 * _MOST_IN_A_CELL or not _SEVERAL.fullmatch(cell):
         return []
-    parts = [to_number(part) for part in re.findall("[0-9.]+", cell)]
+    parts = [to_number(part) for part in re.findall("-?[0-9.]+", cell)]
     numbers = [part for part in parts if part is not None]
-    return numbers if len(numbers) == len(parts) <= MOST_IN_A_CELL else []
+    return numbers if len(numbers) == len(parts) <= _MOST_IN_A_CELL else []

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import FloatArray
+from analysis.arrays import BoolArray, FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import (
     Channel,
@@ -26,6 +26,7 @@ from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, st
 from analysis.recording.tabular.table import Column, Table
 
 _MOST_TRIED = 16
+_FEWEST_IN_A_PACKET = 8
 _PREVIEW_BEATS = 6
 
 
@@ -51,6 +52,32 @@ def leads_by_shape(table: Table) -> list[Column]:
         if not (names.says_another_measure(column) or names.says_intervals(column))
     ]
     return [column for column in free[:_MOST_TRIED] if samples_per_beat(column.values)]
+
+
+def unpacked(table: Table) -> Table | None:
+    """One sample a row, from a table whose rows are packets: a stamp, and its samples."""
+    signals, stamps = signal_columns(table), find_stamps(table)
+    in_cells = [column for column in signals if len(column.more) >= _FEWEST_IN_A_PACKET - 1]
+    stems = {column.name.rstrip("0123456789[]_ ") for column in signals} - {""}
+    if in_cells:
+        first, parts = in_cells[0], [in_cells[0].values, *in_cells[0].more]
+    elif len(signals) >= _FEWEST_IN_A_PACKET and len(stems) <= 1:
+        first, parts = signals[0], [column.values for column in signals]
+        # The leads of one moment each look like an ECG by themselves.
+        if any(samples_per_beat(values) for values in parts[:3]):
+            return None
+    else:
+        return None
+    grid = np.column_stack(parts)
+    rows, places = np.nonzero(np.isfinite(grid))
+    lead = replace(first, values=grid[rows, places], more=())
+    if not stamps or not samples_per_beat(lead.values):
+        return None
+    times = [
+        replace(each.column, values=np.where(places == 0, each.column.values[rows], np.nan))
+        for each in stamps
+    ]
+    return Table((*times, lead), table.facts)
 
 
 def read_ecg(table: Table, leads: list[Column], given: Given) -> Source:
@@ -111,7 +138,7 @@ def _first(values: FloatArray) -> float:
 
 def _sampling(
     table: Table, found: list[Stamps], leads: list[Column], given: Given
-) -> tuple[Sampling, np.ndarray | None, list[Note]]:
+) -> tuple[Sampling, BoolArray | None, list[Note]]:
     """By the stamps, else as the file states, else as the user says."""
     lead, stated_hz = leads[0], table.facts.fs or _rate_column(table)
     timed = _by_stamps(table, found, lead)
@@ -168,7 +195,7 @@ def _by_counter(table: Table, fs: float) -> Sampling:
 
 def _by_stamps(
     table: Table, found: list[Stamps], lead: Column
-) -> tuple[Sampling, np.ndarray | None, list[Note]] | None:
+) -> tuple[Sampling, BoolArray | None, list[Note]] | None:
     usable = [each for stamps in found if (each := _with_unit(stamps, lead))]
     if not usable:
         return None

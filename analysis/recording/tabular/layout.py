@@ -42,6 +42,8 @@ class Layout:
 def find_layout(head: list[str], spread: list[str]) -> Layout:
     lines = [line for line in map(_stripped, spread) if _is_row(line)]
     separator = _separator([line[:2000] for line in lines if re.search("[0-9]", line)])
+    if separator == WHOLE_LINE and _has_two_names(head, lines):
+        separator = ","
     rows = [split(line, separator) for line in lines]
     shapes = [_shape(row) for row in rows]
     usable = [shape for shape in shapes if _NUMBER in shape or _STAMP in shape]
@@ -111,6 +113,18 @@ def _separator(lines: list[str]) -> str:
     spaced = [line for line in unquoted if len(line.split()) > 1 and number_in(line) is None]
     counted = {line.split()[0] for line in unquoted if re.fullmatch(r"\d+ \d{3}", line)}
     return " " if len(spaced) > most or len(counted) > 3 else WHOLE_LINE
+
+
+def _has_two_names(head: list[str], lines: list[str]) -> bool:
+    """Under "hr,rr", "71,845" is two numbers. Under "RR, ms", it is one."""
+    first = next((n for n, line in enumerate(head) if _COMMA_NUMBER.fullmatch(line.strip())), 0)
+    names = [bare(name) for name in head[first - 1].split(",")] if first else []
+    return (
+        len(names) == 2
+        and all(re.search("[^\\W\\d]", name) and not is_unit(name) for name in names)
+        and not re.search(r"\w \w+, |, \w+ \w", head[first - 1])
+        and sum("," in line for line in lines) > 0.95 * len(lines)
+    )
 
 
 def _commas_separate(lines: list[str]) -> bool:

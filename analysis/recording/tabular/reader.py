@@ -17,7 +17,7 @@ from analysis.recording.tabular.table import Column, Table
 def read_table(table: Table, path: Path, given: Given) -> Source:
     # Damaged numbers can overflow. What is not finite counts as missing.
     with np.errstate(all="ignore"):
-        source = _read(in_order(table), given)
+        source = _read(ecg.unpacked(table) or in_order(table), given)
     return replace(source, files=(path,), notes=tuple(dict.fromkeys(source.notes)))
 
 

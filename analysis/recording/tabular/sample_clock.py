@@ -8,6 +8,7 @@ from analysis.arrays import FloatArray, IntArray
 from analysis.recording.evidence.losses import find_losses, jitter_of
 
 _MARK_EVERY = 64
+_ROUNDING_S = 0.0015
 _PROBE_ROWS = 200_000
 
 
@@ -50,7 +51,7 @@ def find_sampling(stamps_s: FloatArray) -> Sampling | None:
             return None
     fs, count = 1 / period_s, marks[-1] - marks[0]
     # A rate that the stamps cannot tell from a whole number is that number.
-    if abs(round(fs) - fs) / fs * count * period_s <= max(2 * losses.jitter_s, 0.1 * period_s):
+    if abs(round(fs) - fs) / fs * count * period_s <= max(2 * losses.jitter_s, _ROUNDING_S):
         fs = float(max(round(fs), 1))
     rest_s = times_s - marks / fs - np.cumsum(losses.lost_s)
     gaps = np.flatnonzero(losses.lost_s)

@@ -123,7 +123,7 @@ def _steady(times_s: FloatArray, values: FloatArray, is_new: BoolArray, clock: C
         if not is_new[row] or -_SHORTEST_JUMP_S <= step_s < _HOUR_S - _SHORTEST_JUMP_S:
             continue
         if step_s < 0 and (after_s >= 0 or row == len(times_s) - 1):
-            times_s[row] = times_s[row - 1]
+            times_s[row] = times_s[row - 1] + max(after_s, 0)
         elif step_s < 0 and (row == 1 or times_s[row] >= times_s[row - 2]):
             times_s[row - 1] = times_s[row]
         elif step_s < 0 and _repeats(times_s, values, row):

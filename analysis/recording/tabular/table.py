@@ -44,6 +44,8 @@ class Column:
     def sample(self) -> FloatArray:
         """Up to 2,000 of its numbers, in order, from all over."""
         picked = self.values[:: max(1, len(self.values) // 100_000) | 1]
+        # Only the first row of each packet may have a stamp.
+        picked = picked if np.isfinite(picked).sum() > 200 else self.values
         picked = picked[np.isfinite(picked)]
         return picked[:: -(-len(picked) // 2000) or 1].astype(float)
 

@@ -91,3 +91,11 @@ def oximeter_csv(rr_ms, device="O2Ring", fast_s=0):
         for t, spo2, pulse in zip(times_s, saturation_at(times_s), pulses, strict=True)
     ]
     return "\n".join([head, *lines, ""]).encode()
+
+
+def notes_of(recording):
+    return {note.code: note.text for note in (*recording.notes, *recording.cautions)}
+
+
+def start_of(recording):
+    return datetime.combine(recording.header.start_date, recording.header.start_time)

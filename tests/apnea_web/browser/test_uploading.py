@@ -242,4 +242,4 @@ def test_a_missing_rate_is_asked_for_beside_the_trace(page):
     expect(page.get_by_text("ECG, 30 s, read at 250 Hz")).to_be_visible()
     analyse(page)
     expect(page).to_have_url(STUDY_URL)
-    assert Study.objects.get().latest_analysis.options == {"rate": "250"}
+    assert Study.objects.get().latest_analysis.options == {"rate": 250}

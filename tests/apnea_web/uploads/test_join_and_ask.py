@@ -94,7 +94,7 @@ def test_a_missing_rate_is_asked_for_and_kept(client, patient, technician):
     study = analysed()
     assert study.latest_analysis.result["duration_s"] == 30
     again = analyse_again(study_id=study.pk, actor=technician, options={"edr": "fused"})
-    assert again.options == {"rate": "250", "edr": "fused"}
+    assert again.options == {"rate": 250, "edr": "fused"}
 
 
 def test_epoch_stamps_go_by_the_clinics_zone(client, patient):
