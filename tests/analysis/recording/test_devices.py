@@ -26,11 +26,13 @@ ECGS = {
     "37": (10, 130), "40": (40, 125), "45": (60, 100), "50": (95.573, 1000), "51": (119.8, 130.17),
 }  # fmt: skip
 WITHOUT_A_RATE = {
-    "01": (52.8, 360), "03": (13.9, 360), "04": (13.9, 360), "21": (1199.1, 500), "38": (1199.1, 500),
+    "01": (52.8, 360), "03": (13.9, 360), "04": (13.9, 360),
+    "21": (1199.1, 500), "38": (1199.1, 500),
 }  # fmt: skip
 REFUSED = {
     "15": "not beat by beat", "16": "not beat by beat", "17": "Polar .* no ECG and no RR",
-    "19": "no ECG and no RR", "39": "Empatica .* no ECG and no RR", "46": "16 segments, and lists 15",
+    "19": "no ECG and no RR", "39": "Empatica .* no ECG and no RR",
+    "46": "16 segments, and lists 15",
 }  # fmt: skip
 
 

@@ -13,7 +13,10 @@ from analysis.recording import MissingDetailError
 from analysis.recording.tabular import parsing
 from tests.analysis.recording.text_files import START, column, ecg_uv, notes_of, rows, start_of
 
-SHIMMER = '"sep=\t"\nS_Timestamp_Unix_CAL\tS_ECG_Status1_CAL\tS_ECG_LL-RA_24BIT_CAL\t\nms\tno_units\tmV\t\n'
+SHIMMER = (
+    '"sep=\t"\nS_Timestamp_Unix_CAL\tS_ECG_Status1_CAL\tS_ECG_LL-RA_24BIT_CAL\t\n'
+    "ms\tno_units\tmV\t\n"
+)
 # The heading, a row, and whether it tells the start.
 LAYOUTS = {
     "ECGLogger": ("time,ecg,hr,rr,marker\n", "{unix_ns},{k}", True),

@@ -24,8 +24,8 @@ ECG, RR_MS = ecg_uv(130, 12), made.intervals_ms(150)
 def sml(rr_ms):
     return (
         '<?xml version="1.0"?><sml xmlns="urn:example"><DeviceLog><Header><DateTime>'
-        f"{START.isoformat()}</DateTime></Header><R-R><Data>{' '.join(map(str, rr_ms))}</Data></R-R>"
-        "</DeviceLog></sml>"
+        f"{START.isoformat()}</DateTime></Header><R-R><Data>{' '.join(map(str, rr_ms))}</Data>"
+        "</R-R></DeviceLog></sml>"
     ).encode()
 
 
