@@ -41,6 +41,15 @@ def plan_apneas(duration_s: float, fraction: float, rng: np.random.Generator) ->
     return apneas
 
 
+def rotated(apneas: list[Apnea], by_s: float, duration_s: float) -> list[Apnea]:
+    """Later by so much, and from the night's end round to its start. None is cut in two."""
+    moved = [
+        Apnea((a.start_s + by_s) % duration_s, (a.stop_s + by_s) % duration_s, a.strength)
+        for a in apneas
+    ]
+    return sorted(apnea for apnea in moved if apnea.start_s < apnea.stop_s)
+
+
 def rem_weight(times_s: FloatArray) -> FloatArray:
     """Near 1 in the REM sleep that ends each cycle, near 0 in the deep sleep that begins it."""
     return (0.5 - 0.5 * np.sin(2 * np.pi * times_s / SLEEP_CYCLE_S + 0.5)) ** 3

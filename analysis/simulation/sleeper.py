@@ -62,6 +62,9 @@ def simulate_night(
     rng = np.random.default_rng(seed)
     times_s = np.arange(round(duration_s * CURVE_FS)) / CURVE_FS
     apneas = physiology.plan_apneas(duration_s, apnea_fraction, rng)
+    if shape_only:
+        # Runs come at like hours of every night, and the heart tells the hour by its sleep cycles.
+        apneas = physiology.rotated(apneas, rng.uniform(0, duration_s), duration_s)
     apneas = [a for a in apneas if not any(a.start_s < to and a.stop_s > at for at, to in awake_s)]
     free = physiology.simulate_breathing(times_s, rng)
     breathing = physiology.obstruct(times_s, free, apneas)

@@ -1,10 +1,6 @@
 """Training on simulated nights, which shows that the commands work and no accuracy."""
 
-import hashlib
 import shutil
-import threading
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import numpy as np
 import pytest
@@ -14,6 +10,7 @@ from analysis.models import load_model
 from analysis.simulation import simulate_night
 from apnea_web.cli.main import main
 from apnea_web.uploads.forms import MethodsForm
+from tests.apnea_web.cli.mirror import serving, write_checksums
 
 
 @pytest.fixture(scope="module")
@@ -26,21 +23,14 @@ def database(tmp_path_factory):
         wfdb.wrsamp(name, 100, ["mV"], ["ECG"], signal, fmt=["16"], write_dir=str(folder))
         symbols = ["A" if is_apnea else "N" for is_apnea in night.apnea_minutes]
         wfdb.wrann(name, "apn", np.arange(120) * 6000, symbols, write_dir=str(folder))
-    sums = [f"{hashlib.sha256(p.read_bytes()).hexdigest()} {p.name}\n" for p in folder.iterdir()]
-    (folder / "SHA256SUMS.txt").write_text("".join(sums))
+    write_checksums(folder)
     return folder
 
 
 @pytest.fixture
 def mirror(database, tmp_path, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    handler = partial(
-        SimpleHTTPRequestHandler, directory=shutil.copytree(database, tmp_path / "mirror")
-    )
-    with HTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with serving(shutil.copytree(database, tmp_path / "mirror"), monkeypatch) as address:
+        yield address
 
 
 def run(*words):
