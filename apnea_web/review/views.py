@@ -9,10 +9,9 @@ from django.forms import Form
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_POST
-from django_htmx.http import HttpResponseLocation
+from django_htmx.http import reselect, reswap, retarget
 
 from analysis.method_table import MethodError
 from apnea_web.accounts import audit
@@ -66,8 +65,9 @@ def progress(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     study = get_study(study_id)
     if not study.is_pending:
         # Swapped in, not loaded anew, so that Plotly is read while the analysis runs.
-        address = reverse("review:study", args=[study_id])
-        return HttpResponseLocation(address, target="#content", select="#content", swap="outerHTML")
+        # By this very answer, which ends the polling: the page's script starts only once.
+        page = reselect(retarget(study_page(request, study_id), "#content"), "#content")
+        return reswap(page, "outerHTML")
     return render(request, "review/progress.html", _progress(study))
 
 

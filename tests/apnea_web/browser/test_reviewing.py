@@ -1,10 +1,13 @@
 """Reading and correcting a night."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from analysis.events import Event
 from apnea_web.references.models import Reference
+from apnea_web.studies.models import Analysis
 from apnea_web.studies.outcome import automatic_result
 from tests.analysis.scoring.nights import minutes
 from tests.browsing import assert_accessible, button, open_study, sign_in, watched_page
@@ -156,6 +159,21 @@ def test_two_people_who_edit_at_once_lose_nothing(page, browser, live_server, pl
         for each in (page, other):
             for author in ("Test Physician", "Test Technician"):
                 expect(each.locator("#corrections")).to_contain_text(author)
+
+
+def test_a_slow_server_still_ends_the_wait_in_one_working_page(page, plain_study):
+    def answer_late(route):
+        page.wait_for_timeout(400)
+        route.continue_()
+
+    Analysis.objects.update(status="running")
+    sign_in(page, "physician")
+    page.goto(f"/studies/{plain_study.pk}/")
+    page.route(re.compile(f"/studies/{plain_study.pk}/(progress/)?$"), answer_late)
+    Analysis.objects.update(status="done")
+    expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
+    page.wait_for_timeout(1000)
+    press(page, "ArrowRight", "22:43")
 
 
 def test_waiting_failing_and_trying_another_channel(page, upload, night_edf, work_off_queue):
