@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import FloatArray, bridge_gaps
 
-_ROW_OUTPUTS = 64
+_ROW_OUTPUTS = 32
 _CHUNK_ROWS = 1024
 
 

@@ -8,6 +8,8 @@ from analysis.arrays import FloatArray
 _QRS_WIDTH_S = 0.2
 _T_WAVE_WIDTH_S = 0.6
 _QUICK_RATE_HZ = 25
+# Up to here, comparing whole arrays is quicker than SciPy's sample by sample.
+_WIDEST_BY_COMPARING = 21
 
 
 def median_wander(ecg: FloatArray, fs: float) -> FloatArray:
@@ -17,8 +19,29 @@ def median_wander(ecg: FloatArray, fs: float) -> FloatArray:
     Departure: each width is made an odd number of samples, so that nothing is shifted.
     """
     for width_s in (_QRS_WIDTH_S, _T_WAVE_WIDTH_S):
-        ecg = median_filter(ecg, int(width_s * fs) | 1, mode="reflect")
+        ecg = _running_median(ecg, int(width_s * fs) | 1)
     return ecg
+
+
+def _running_median(signal: FloatArray, width: int) -> FloatArray:
+    if width > _WIDEST_BY_COMPARING:
+        return median_filter(signal, width, mode="reflect")
+    # Of any two more than half a window, neither the least nor the greatest is its median.
+    padded = np.pad(signal, width // 2, mode="symmetric")
+    waiting = [padded[lag : lag + len(signal)] for lag in range(width)]
+    kept = [waiting.pop() for _ in range(width // 2 + 1)]
+    while waiting:
+        kept = _without_extremes([*kept, waiting.pop()])
+    return kept[0]
+
+
+def _without_extremes(rows: list[FloatArray]) -> list[FloatArray]:
+    least, greatest, rest = np.minimum(*rows[:2]), np.maximum(*rows[:2]), []
+    for row in rows[2:]:
+        least, row = np.minimum(least, row), np.maximum(least, row)
+        rest.append(np.minimum(greatest, row))
+        greatest = np.maximum(greatest, row)
+    return rest
 
 
 def quick_median_wander(ecg: FloatArray, fs: float) -> FloatArray:

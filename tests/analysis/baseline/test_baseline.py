@@ -2,13 +2,15 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from scipy.signal import medfilt
+from scipy.ndimage import median_filter
+from scipy.signal import filtfilt, iirnotch, medfilt
 
 import analysis
 from analysis.baseline import BASELINE_METHODS, clean_ecg
 from analysis.baseline.emd import intrinsic_modes
-from analysis.baseline.hum import find_hum_hz
+from analysis.baseline.hum import find_hum_hz, remove_hum
 from analysis.baseline.hvd import largest_component
+from analysis.baseline.median import median_wander
 from analysis.evaluation.baseline import PUBLISHED, correlations
 from analysis.simulation import ecg_from_beats
 
@@ -61,3 +63,19 @@ def test_hvd_is_not_below_the_thesis(shared_data):
     for record, (published, _) in PUBLISHED.items():
         ours = correlations(shared_data / "mitdb", record, ("hvd",))[:, 0]
         assert np.all(ours > np.array(published) - 0.03)
+
+
+@pytest.mark.parametrize(("fs", "hum_hz"), [(256, 50), (100, 40), (101.5, 50), (2000, 60)])
+def test_the_notch_is_scipys_forward_and_backward(fs, hum_hz):
+    ecg = 8 + np.random.default_rng(0).normal(size=int(20.3 * fs))
+    expected = filtfilt(*iirnotch(hum_hz, hum_hz / 1.5, fs), ecg, padlen=int(2 * fs))
+    assert remove_hum(ecg, fs, [hum_hz]) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("fs", [5, 25.6, 35, 37, 250])
+@pytest.mark.parametrize("count", [11, 400])
+def test_the_medians_are_scipys(fs, count):
+    ecg = expected = np.random.default_rng(0).integers(9, size=count).astype(float)
+    for width_s in (0.2, 0.6):
+        expected = median_filter(expected, int(width_s * fs) | 1)
+    assert np.array_equal(median_wander(ecg, fs), expected)
