@@ -95,7 +95,10 @@ def _promised() -> dict[str, str]:
 
 def _in_passing() -> tuple[str, ...]:
     """Where uploads and analyses are at work."""
-    holders = [*Reservation.objects.exclude(patient=None), *Upload.objects.filter(study=None)]
+    holders: list[Reservation | Upload] = [
+        *Reservation.objects.exclude(patient=None),
+        *Upload.objects.filter(study=None),
+    ]
     unfinished = Analysis.objects.filter(status__in=(Status.QUEUED, Status.RUNNING), attempt__gt=0)
     return (
         PROBE_PREFIX,

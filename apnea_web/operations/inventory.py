@@ -39,7 +39,7 @@ class Fault:
 
 def promised_files(rows: Iterable[Row], open_file: Opener) -> dict[str, str]:
     """Each name with its SHA-256, which is empty for signals from release 0.1.0."""
-    promised = {}
+    promised: dict[str, str] = {}
     for label, row in rows:
         if label == "studies.analysis":
             promised |= dict(_of_analysis(row, open_file))

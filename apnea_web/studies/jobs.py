@@ -85,23 +85,23 @@ def fail(rows: QuerySet[Analysis], message: str) -> None:
 @contextmanager
 def lease_renewed(analysis: Analysis) -> Iterator[None]:
     finished = threading.Event()
-
-    def renew() -> None:
-        while not finished.wait(settings.JOB_LEASE_S / 5):
-            try:
-                held(analysis).update(heartbeat_at=timezone.now())
-            except DatabaseError:
-                logger.warning("Could not renew the lease on analysis %s.", analysis.pk)
-            finally:
-                connection.close()
-
-    thread = threading.Thread(target=renew, daemon=True)
+    thread = threading.Thread(target=_renew, args=[analysis, finished], daemon=True)
     thread.start()
     try:
         yield
     finally:
         finished.set()
         thread.join()
+
+
+def _renew(analysis: Analysis, finished: threading.Event) -> None:
+    while not finished.wait(settings.JOB_LEASE_S / 5):
+        try:
+            held(analysis).update(heartbeat_at=timezone.now())
+        except DatabaseError:
+            logger.warning("Could not renew the lease on analysis %s.", analysis.pk)
+        finally:
+            connection.close()
 
 
 def recover() -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from uuid import UUID
 
-from django.db.models import Case, F, QuerySet, Value, When
+from django.db.models import Case, F, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce, TruncDate
 
 from apnea_web.patients.search import matching
@@ -53,7 +53,7 @@ def select_keys(
     if name == "night":
         studies = studies.alias(night=Coalesce("recorded_on", TruncDate("created_at")))
     if status:
-        studies = studies.filter(state=status)
+        studies = studies.filter(Q(state=status))
     if finding:
         studies = studies.filter(conclusion=finding)
     direction = F(name).desc if sort.startswith("-") else F(name).asc

@@ -33,7 +33,12 @@ for study in Study.objects.all():
         "result": result and [result["decision"], result["ahi"], result["scored_minutes"]],
         "labels": result and "".join(minute["label"][0] for minute in result["minutes"]),
         "signed": [hashlib.sha256(pdf).hexdigest() for pdf in pdfs],
+        "details": [study.indication, study.bmi, study.epworth, str(study.corrected_start)],
+        "hand_off": [study.is_ready, study.ready_note, study.void_reason],
+        "references": [[each.ahi, len(each.events)] for each in study.references.all()],
     }
+for path in ("/", "/patients/", *(f"/patients/{each.pk}/" for each in Patient.objects.all())):
+    assert client.get(path).status_code == 200
 study = Study.objects.filter(signed_report=None).exclude(current_analysis=None).first()
 job = analyse_again(study_id=study.pk, actor=User.objects.first(), options={"model": "clinic"})
 run_analysis(job.pk)
@@ -46,6 +51,12 @@ def open_all(environment):
     return json.loads(in_django(_OPEN_ALL, environment))
 
 
+def assert_opens_whole(release, environment):
+    """An earlier release noted fewer things of each study."""
+    expected, found = json.loads((release / "expected.json").read_text()), open_all(environment)
+    assert {key: {name: found[key][name] for name in expected[key]} for key in found} == expected
+
+
 def unpacked(release, folder):
     with zipfile.ZipFile(release / "data-folder.zip") as archive:
         archive.extractall(folder)
@@ -56,13 +67,12 @@ def unpacked(release, folder):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 def test_a_releases_data_folder_and_its_backup_open_whole(release, tmp_path):
-    expected = json.loads((release / "expected.json").read_text())
     folder = unpacked(release, tmp_path / "folder")
-    assert open_all(folder) == expected
+    assert_opens_whole(release, folder)
     assert "all whole" in run(["apnea-web", "check"], folder).stdout
     restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
     run(["apnea-web", "restore", release / "backup.zip"], restored)
-    assert open_all(restored) == expected
+    assert_opens_whole(release, restored)
 
 
 def test_a_restored_clinic_equals_the_original(tmp_path):

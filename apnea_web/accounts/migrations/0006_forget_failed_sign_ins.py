@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations
 
 
-def forget(apps, schema_editor):
+def forget(apps: Any, schema_editor: Any) -> None:
     """Release 0.1.0 stored what was typed, which can be a password."""
     attempts = apps.get_model("axes", "AccessAttempt").objects
     usernames = apps.get_model("accounts", "User").objects.values("username")

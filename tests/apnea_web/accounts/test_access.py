@@ -1,9 +1,11 @@
 """Each guard on access, from both sides."""
 
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
 from axes.models import AccessAttempt
+from django.apps import apps
 from django.contrib.auth.models import AnonymousUser
 from django.test import Client
 from django.utils import timezone
@@ -23,8 +25,8 @@ def sign_in(password=PASSWORD, username="technician"):
     ("user", "rights"),
     [
         (User(role="technician"), {"work"}),
-        (User(role="physician"), {"work", "sign"}),
-        (User(role="administrator", is_superuser=True), {"work", "administer"}),
+        (User(role="physician"), {"work", "sign", "compare"}),
+        (User(role="administrator", is_superuser=True), {"work", "administer", "compare"}),
         (User(role="physician", is_active=False), set()),
         (AnonymousUser(), set()),
     ],
@@ -83,3 +85,10 @@ def test_reactivating_revives_no_session_and_no_token(
     assert (user_for_token(token) == technician) is (deactivated == "never")
     assert (client.get("/").status_code == 200) is (deactivated == "never")
     assert sign_in() == 302
+
+
+def test_an_upgrade_forgets_what_release_0_1_0_stored(technician):
+    for name in ("technician", "secret one"):
+        AccessAttempt.objects.create(username=name, post_data="secret two", failures_since_start=1)
+    import_module("apnea_web.accounts.migrations.0006_forget_failed_sign_ins").forget(apps, None)
+    assert list(AccessAttempt.objects.values_list("username", "post_data")) == [("technician", "")]

@@ -168,9 +168,10 @@ def test_each_upload_is_announced(broker, answer, monkeypatch):
 def test_a_frozen_broker_holds_up_no_request_and_gathers_ten_threads(broker, monkeypatch):
     monkeypatch.setattr(jobs, "ANNOUNCE_WAIT_S", 0.001)
     woken, before = threading.Event(), set(threading.enumerate())
-    broker.answer = lambda: woken.wait(3)
+    broker.answer = lambda: woken.wait(2)
     for number in range(12):
         jobs.announce(number)
+        assert set(threading.enumerate()) - before
     waiting = set(threading.enumerate()) - before
     woken.set()
     for thread in waiting:
