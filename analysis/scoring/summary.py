@@ -35,6 +35,7 @@ RULES = 2
 SEVERITY_BOUNDS = (MILD_AHI, 15, 30)
 SEVERITIES: tuple[Severity, ...] = ("none", "mild", "moderate", "severe")
 _FEWEST_MINUTES_FOR_A_RATE = 10
+_WITHOUT_A_NIGHT = {"little-sleep", "no-sleep-window"}
 
 
 def score_night(
@@ -56,7 +57,8 @@ def score_night(
     in_the_way = obstacles(findings)
     decision, reasons = decide(findings, in_the_way)
     night, is_current = findings.night, "rules" in provenance
-    ahi = Ahi() if in_the_way and is_current else findings.ahi
+    applies = not in_the_way and _WITHOUT_A_NIGHT.isdisjoint(note.code for note in reasons)
+    ahi = findings.ahi if applies or not is_current else Ahi()
     sleep_minutes = None if any(heart_obstacles(findings)) else sleep_time_minutes(night)
     # A minute has a heart rate just where its signal is usable.
     rates = [minute.heart_rate_bpm for minute in night if minute.heart_rate_bpm is not None]

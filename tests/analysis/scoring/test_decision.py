@@ -94,6 +94,8 @@ def test_any_one_doubt_rules_out_normal(code, just_normal, just_not):
     assert said(night(*just_normal)) == NORMAL
     doubted = night(*just_not)
     assert (said(doubted), doubted.severity) == (f"inconclusive {code}", None)
+    has_no_ahi = code in ("too-little-signal", "no-sleep-window", "little-sleep")
+    assert (doubted.ahi == Ahi()) == has_no_ahi
 
 
 @pytest.mark.parametrize(
