@@ -75,3 +75,12 @@ def test_a_patient_is_added_given_a_study_and_erased(page, administrator, patien
     expect(page.get_by_text("The patient is erased")).to_be_visible()
     assert Patient.objects.get() == patient
     assert not Study.objects.exists()
+
+
+def test_a_phone_shows_the_finding_beside_the_name(page, technician, patient):
+    add_study(patient, technician, decision="apnea", ahi=31)
+    page.set_viewport_size({"width": 390, "height": 844})
+    sign_in(page, "technician")
+    name, finding = (page.locator(each).bounding_box() for each in (".row-link", ".badge-apnea"))
+    assert name["width"] > name["height"]
+    assert name["x"] + name["width"] < finding["x"] < 390 - finding["width"]
