@@ -12,14 +12,12 @@ from analysis.recording.contents import Header, Recording
 from analysis.recording.evidence.ecg import rough_beats_s
 from analysis.recording.evidence.pulse import find_shift, heart_rate_each_second, rates_agree
 from analysis.recording.labels import is_pulse_rate
-from analysis.recording.nights import Outline, name_different_people
+from analysis.recording.nights import LARGEST_CLOCK_ERROR_S, Outline, name_different_people
 from analysis.recording.samples import read_track
 from analysis.recording.saturation import Saturation, read_saturation
 from analysis.recording.source import Source
 
 _DAY_S = 86_400
-# As far as a wrong time zone goes. Beyond it lies another night.
-_FURTHEST_S = 14 * 3600
 _LEAST_OVERLAP_S = 60
 
 
@@ -46,7 +44,7 @@ def align_oximeter(oximeter: Source, recording: Recording) -> Saturation:
     )
     is_telling = pulse_bpm is not None and np.nanstd(pulse_bpm) > 0.5
     found_s = (
-        find_shift(heart_bpm, pulse_bpm, by_clock_s, _FURTHEST_S)
+        find_shift(heart_bpm, pulse_bpm, by_clock_s, LARGEST_CLOCK_ERROR_S)
         if pulse_bpm is not None and is_telling
         else None
     )

@@ -11,6 +11,8 @@ from analysis.recording.contents import Subject
 LONGEST_PAUSE_S = 2 * 3600
 #: Clocks are written in whole seconds, so a file can seem to begin before the last one ends.
 LONGEST_OVERLAP_S = 5.0
+#: As far as a wrong time zone goes. Beyond it lies another night.
+LARGEST_CLOCK_ERROR_S = 14 * 3600
 
 
 @dataclass(frozen=True)
@@ -47,20 +49,28 @@ def group_nights(outlines: Sequence[Outline]) -> list[list[int]]:
     chains = _chains(outlines)
     hearts = [chain for chain in chains if outlines[chain[0]].kind in ("ecg", "beats")]
     oximeters = [chain for chain in chains if outlines[chain[0]].kind == "oximeter"]
-    fits = {
-        oximeter[0]: [heart for heart in hearts if _are_concurrent(outlines, heart, oximeter)]
-        for oximeter in oximeters
-    }
-    if len(chains) == 2 and len(hearts) == len(oximeters) == 1:
-        # Without a date on one of them, the pulse decides when they are read.
-        both = [outlines[chain[0]] for chain in chains]
-        if not all(each.start for each in both) and not name_different_people(*both):
-            fits = {oximeters[0][0]: hearts}
-    for oximeter in oximeters:
-        if len(fits[oximeter[0]]) == 1:
+    fits = [_hearts_for(outlines, oximeter, hearts, len(chains) == 2) for oximeter in oximeters]
+    for oximeter, fitting in zip(oximeters, fits, strict=True):
+        if len(fitting) == 1:
             chains.remove(oximeter)
-            fits[oximeter[0]][0].extend(oximeter)
+            fitting[0].extend(oximeter)
     return sorted(chains, key=min)
+
+
+def _hearts_for(
+    outlines: Sequence[Outline], oximeter: list[int], hearts: list[list[int]], is_pair: bool
+) -> list[list[int]]:
+    if concurrent := [heart for heart in hearts if _are_concurrent(outlines, heart, oximeter)]:
+        return concurrent
+    # A clock can be missing or wrong. If all else points to one night, the pulse will decide.
+    own = outlines[oximeter[0]]
+    return [
+        heart
+        for heart in hearts
+        if (is_pair or (own.owner and own.owner == outlines[heart[0]].owner))
+        and not name_different_people(own, outlines[heart[0]])
+        and overlap_s(own, outlines[heart[0]]) > -LARGEST_CLOCK_ERROR_S / 2
+    ]
 
 
 def pause_s(earlier: Outline, later: Outline) -> float | None:

@@ -84,7 +84,7 @@ def _open_night(files: list[Path], given: Given) -> Source:
         raise faults[header]
     night = join(hearts)
     if faults:
-        text = f"Of the files given, {len(faults)} could not be read, and went unused."
+        text = f"Of the files given, {len(faults)} held nothing that could be used."
         notes.append(Note("file-unused", f"{text} Give such a file alone to see the cause."))
     try:
         night = replace(night, oximeter=join(oximeters) if oximeters else None)

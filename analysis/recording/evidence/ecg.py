@@ -13,6 +13,7 @@ POSSIBLE_BPM = (28, 180)
 _TRIED_RATES_HZ = (100, 160, 250, 400, 640, 1000, 2000)
 _PROBE_COUNT = 12
 _PROBE_S = 10
+_LEAST_SHARE = 0.25
 _LEAST_CONTRAST = 6
 _LEAST_LIKENESS = 0.8
 _LEAST_RAW_LIKENESS = 0.7
@@ -32,10 +33,15 @@ def samples_per_beat(samples: FloatArray) -> float | None:
     """None unless the samples look like an ECG, at some usual rate."""
     trials = [_beat_lengths(samples, rate) for rate in _TRIED_RATES_HZ]
     best = max(share for share, _ in trials)
-    if best < 0.25:
+    if best < _LEAST_SHARE:
         return None
     # At too high a rate, only every other beat is found.
     return next(float(np.median(lengths)) for share, lengths in trials if share >= 0.7 * best)
+
+
+def is_ecg_at(samples: FloatArray, fs: float) -> bool:
+    """At too high a rate, a pulse wave is as sharp as an ECG. At its own, it is not."""
+    return _beat_lengths(samples, fs)[0] >= _LEAST_SHARE
 
 
 def is_surely_ecg(samples: FloatArray) -> bool:

@@ -28,6 +28,7 @@ def number_in(cell: str) -> float | None:
     if (number := to_number(cell)) is not None:
         return number
     cell = _UNIT_AFTER_NUMBER.sub("", cell.rstrip(";,")).replace("−", "-")
+    cell = re.sub(r"^([0-9.,]+)-$", r"-\1", cell)
     digits = cell.lstrip("+-")
     if re.fullmatch(r"[0-9]{1,3}((,[0-9]{3})+\.[0-9]+|(,[0-9]{3}){2,})", digits):
         cell = cell.replace(",", "")

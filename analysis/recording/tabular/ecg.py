@@ -14,7 +14,7 @@ from analysis.recording.contents import (
     RecordingError,
     gaps_note,
 )
-from analysis.recording.evidence.ecg import POSSIBLE_BPM, samples_per_beat
+from analysis.recording.evidence.ecg import POSSIBLE_BPM, is_ecg_at, samples_per_beat
 from analysis.recording.labels import classify
 from analysis.recording.leads import LOWEST_RATE_HZ
 from analysis.recording.limits import check_duration, check_limit
@@ -84,6 +84,14 @@ def read_ecg(table: Table, leads: list[Column], given: Given) -> Source:
     found = find_stamps(table)
     sampling, is_new, notes = _sampling(table, found, leads, given)
     check_limit("rate_hz", sampling.fs, "The ECG is sampled at", "Hz")
+    if given.channel is None and not any(
+        names.says_ecg(lead) or is_ecg_at(lead.values, sampling.fs) for lead in leads
+    ):
+        raise RecordingError(
+            f"{table.facts.subject} holds no ECG and no RR intervals: at {sampling.fs:.5g} Hz, "
+            f"{names.listed(leads)} has no QRS complexes. If it is the ECG all the same, check the "
+            "rate, or head the column “ECG”."
+        )
     count = table.row_count if is_new is None else int(is_new.sum())
     lengths = np.diff(sampling.firsts, append=count)
     starts = sampling.firsts + np.cumsum(sampling.lost)

@@ -129,9 +129,8 @@ def unexplained_columns(table: Table, column: Column, rr_s: FloatArray) -> list[
     def restates(other: Column) -> bool:
         both = np.isfinite(other.values * rr_s) & (other.values * rr_s > 0)
         forms = (other.values[both] / rr_s[both], other.values[both] * rr_s[both])
-        return bool(both.any()) and any(
-            np.median(np.abs(f / np.median(f) - 1)) < 0.01 for f in forms
-        )
+        is_telling = bool(both.any() and np.std(rr_s[both]) > 0.02)
+        return is_telling and any(np.median(np.abs(f / np.median(f) - 1)) < 0.01 for f in forms)
 
     return [
         other
@@ -139,7 +138,7 @@ def unexplained_columns(table: Table, column: Column, rr_s: FloatArray) -> list[
         if other is not column
         and not (other.clock or other.direction)
         and len(np.unique(other.sample)) > 5
-        and not (np.nanstd(rr_s) > 0.02 and restates(other))
+        and not restates(other)
     ]
 
 

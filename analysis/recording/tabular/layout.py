@@ -87,7 +87,7 @@ def split(line: str, separator: str) -> list[str]:
             cells = next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise no_recording() from error
-    return [bare(cell) for cell in cells[:_MOST_CELLS]]
+    return [" ".join(bare(cell).split()) for cell in cells[:_MOST_CELLS]]
 
 
 def _stripped(line: str) -> str:
@@ -210,7 +210,10 @@ def _headings(preamble: list[str], separator: str, usual: Shape) -> tuple[list[s
                 cells = by_columns
             cells = cells if len(usual) <= len(cells) <= len(usual) + 2 else []
         cells = [printable(bare(cell))[:120] for cell in cells]
-        filled = [cell for cell in cells if cell]
+        filled = [cell for cell in cells if not is_missing(cell)]
+        # A damaged first row.
+        if len(cells) > 1 and sum(k in (_NUMBER, _STAMP) for k in _shape(cells)) >= len(filled) / 2:
+            continue
         if len(cells) < len(usual) or all(cell in ("CAL", "RAW", "UNCAL") for cell in filled):
             continue
         if len(cells) == 1 and re.search(r"(?<![\w/])[0-9]{2}", cells[0]):

@@ -31,6 +31,7 @@ _HEAD_CHARACTERS = 2**18
 # No list of beats is longer. A longer table keeps only its full columns, in single precision.
 _MOST_BEATS = 1_000_000
 _MOST_EXTRA_COLUMNS = 32
+_NO_ROW = re.compile(rb"#(?![A-Z/0]+[!?]?[\s,;])|%|//|[ \t,;|]*\n")
 _FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
@@ -145,9 +146,11 @@ class _Builder:
         ends = np.flatnonzero(letters == ord("\n"))
         starts = np.concatenate(([0], ends[:-1] + 1))
         marks = np.diff(np.searchsorted(np.flatnonzero(letters == ord(separator)), ends), prepend=0)
-        is_comment = np.isin(letters[starts], list(b"#%/"))
-        is_comment[is_comment] = [not raw.startswith(b"#N/A", at) for at in starts[is_comment]]
-        is_blank = (ends - starts == marks) | is_comment
+        is_blank = ends - starts == marks
+        is_odd = np.isin(letters[starts], list(b"#%/")) | (letters[ends - 1] == ord(" ")) & (
+            letters[starts] == ord(" ")
+        )
+        is_blank[is_odd] = [bool(_NO_ROW.match(raw, at)) for at in starts[is_odd].tolist()]
         width = max(self._wanted[-1] + 1, len(self._layout.names))
         width = max(
             width, min(int(marks[~is_blank].max(initial=0)) + 1, width + _MOST_EXTRA_COLUMNS)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.recording.contents import NoRecordingError, RecordingError
+from analysis.recording.contents import RecordingError
 from analysis.recording.evidence.ecg import is_surely_ecg
 from analysis.recording.source import Given, Source
 from analysis.recording.tabular import ecg, intervals, names, oximeter
@@ -51,7 +51,7 @@ def _read(table: Table, given: Given) -> Source:
     if source := read_beat_times(table, given):
         return source
     named = [column for column in table.columns if column.name]
-    raise NoRecordingError(
+    raise RecordingError(
         f"{table.facts.subject} is not a recording: it holds no ECG and no RR intervals"
         f"{f', but {names.listed(named)}' if named else ''}. {table.facts.advice}"
     )

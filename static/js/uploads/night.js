@@ -377,7 +377,7 @@ export class Night {
     }
     if (this.state === "ready" && this.#question) return "Answer the question below.";
     if (this.state === "ready" && this.#isOximeter) {
-      return "Not joined to a night. Add its ECG, or choose the same patient for both.";
+      return "Not joined to a night. It needs that night's ECG or intervals, of the same patient.";
     }
     if (this.state === "ready" && this.#order) return "The analysis starts when the other files have arrived.";
     if (this.state === "ready" && !this.patientId) return "Choose whose night it is.";

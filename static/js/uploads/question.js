@@ -17,8 +17,9 @@ function trace({ label, values, holds }) {
   const point = (value, index) =>
     `${((index / Math.max(values.length - 1, 1)) * WIDTH).toFixed(1)},${(HEIGHT * (1 - (value - low) / range)).toFixed(1)}`;
   figure.querySelector("polyline").setAttribute("points", values.map(point).join(" "));
-  const shown = holds === "samples" ? "samples from the middle of" : "first intervals of";
-  figure.querySelector("[data-caption]").textContent = `The ${values.length.toLocaleString("en")} ${shown} “${label}”`;
+  const count = values.length.toLocaleString("en");
+  const shown = holds === "samples" ? `${count} samples from the middle` : `The first ${count} intervals`;
+  figure.querySelector("[data-caption]").textContent = `${shown} of “${label}”`;
   return figure;
 }
 
@@ -62,7 +63,7 @@ function askRate(element, [preview], answers, onAnswer) {
   element.append(trace(preview), row);
 }
 
-function askChannel(element, previews, answers, onAnswer) {
+function askChannel(element, previews, onAnswer) {
   for (const preview of previews) {
     const row = clone("ask-channel");
     const button = row.querySelector("button");
@@ -79,5 +80,6 @@ export function showQuestion(element, question, answers, onAnswer) {
   element.replaceChildren();
   if (!question) return;
   element.append(Object.assign(document.createElement("p"), { textContent: question.message }));
-  (question.needs === "rate" ? askRate : askChannel)(element, question.previews, answers, onAnswer);
+  if (question.needs === "rate") askRate(element, question.previews, answers, onAnswer);
+  else askChannel(element, question.previews, onAnswer);
 }

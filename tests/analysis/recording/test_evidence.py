@@ -72,6 +72,13 @@ def test_a_list_given_twice_is_read_once(read, heading):
     assert "rows-repeated" in notes_of(recording)
 
 
+def test_a_pulse_wave_is_no_ecg_at_its_own_rate(read):
+    times_s = np.arange(8000) / 100
+    pulse = np.round(900 * np.exp(-(((times_s % 0.9 - 0.3) / 0.09) ** 2)))
+    with pytest.raises(RecordingError, match="no QRS complexes"):
+        read(rows("{t:.2f},{v}", pulse, times_s, "time (s),x\n"), "a.csv")
+
+
 def test_a_timers_ticks_are_no_beats(read):
     ticks_s = np.arange(1500) + RANDOM.normal(0, 0.03, 1500)
     for row, head in (("{unix_ms},{v}", "time,hr\n"), ("{t:.3f},{v}", ""), ("{unix_ms}", "")):

@@ -67,6 +67,14 @@ def test_an_oximeter_that_fits_two_nights_waits_for_its_patient(client):
     assert nights(client, senders, ["b", "a", "b"]).json() == {"nights": [[2, 0], [1]]}
 
 
+@pytest.mark.parametrize(("fast_s", "expected"), [(3600, [[1, 0]]), (86_400, [[0], [1]])])
+def test_an_oximeter_with_a_wrong_clock_is_joined_but_not_another_nights(client, fast_s, expected):
+    oximeter = sent(client, "o2.csv", made.oximeter_csv(RR_MS, fast_s=fast_s))
+    assert (
+        nights(client, [oximeter, sent(client, "first.csv")], ["", ""]).json()["nights"] == expected
+    )
+
+
 def test_an_oximeter_alone_is_no_study(client, patient):
     sender = sent(client, "oximeter.csv")
     assert sender.answer["is_oximeter"]
