@@ -113,8 +113,8 @@ def _by_clock_s(oximeter: Header, heart: Header) -> int | None:
 
 
 def _pulse_bpm(oximeter: Source) -> FloatArray | None:
-    """For each second."""
-    for track in oximeter.tracks:
+    """For each second. A "Heart Rate" beside a "Pulse" is not the oximeter's own."""
+    for track in sorted(oximeter.tracks, key=lambda t: "heart" in t.channel.label.casefold()):
         if is_pulse_rate(track.channel.label):
             step = math.ceil(track.channel.fs)
             values = read_track(track, reduce_by=step, average=False)

@@ -103,7 +103,7 @@ def _beat_length(probe: FloatArray, fs: float, is_strict: bool) -> float | None:
     swing = np.median(np.ptp(raw, axis=1))
     # A missed or an early beat among intervals is a spike too, but each step undoes the last.
     steps = np.diff(np.median(raw, axis=0))
-    persistence = steps[1:] @ steps[:-1] / max(steps @ steps, 1e-60)
+    persistence = steps[1:] @ steps[:-1] / max(float(steps @ steps), 1e-60)
     length = float(np.median(np.diff(peaks)))
     raw_likeness = np.median(_likeness(raw - raw.mean(axis=1, keepdims=True)))
     unevenness = np.median(np.abs(np.diff(peaks) / length - 1))

@@ -88,7 +88,8 @@ def _windows(values: FloatArray) -> FloatArray:
 def _is_a_drifting_level(windows: FloatArray) -> bool:
     """A pacemaker's intervals vary as little, but keep their level."""
     change = float(np.median(np.abs(np.diff(windows)).mean(axis=1)))
-    drift = np.median(np.abs(np.diff(windows.mean(axis=1)))) if len(windows) > 3 else 0
+    levels, apart = windows.mean(axis=1), max(1, len(windows) // 8)
+    drift = np.median(np.abs(levels[apart:] - levels[:-apart])) if len(windows) > 3 else 0
     return change < _LEAST_CHANGE * float(np.median(windows)) and bool(drift > 0.2 * change)
 
 
