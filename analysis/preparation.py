@@ -43,6 +43,7 @@ def prepare_night(
         beats_s=beats_s,
         usable=quality.usable,
         ecg=ecg,
+        recorded=recording.ecg,
         fs=recording.fs,
         spo2=_valid_spo2(recording, len(quality.usable)),
         read_sensors=recording.read_sensors,

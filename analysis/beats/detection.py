@@ -16,6 +16,9 @@ DETECTORS = MethodTable(
         "default": Method("Envelope and rhythm", "envelope:detect"),
         "pan-tompkins": Method("Pan-Tompkins", "pan_tompkins:detect"),
         "emd": Method("Empirical mode decomposition (Kozia)", "kozia:detect"),
+        "emd-online": Method(
+            "Empirical mode decomposition, on-line (Kozia)", "kozia:detect_online"
+        ),
     },
 )
 

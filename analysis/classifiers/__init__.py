@@ -9,7 +9,9 @@ APNEA_METHODS = MethodTable(
     {
         "default": Method("Convolutional network", "network.ensemble:METHOD"),
         "rr-edr": Method("RR and EDR features (Janbakhshi)", "rr_edr:METHOD"),
+        "edr-statistics": Method("EDR features alone (Janbakhshi)", "edr_statistics:METHOD"),
         "hrv-edr": Method("HRV and EDR features (Sharma)", "hrv_edr:METHOD"),
+        "edr-wavelets": Method("EDR features alone (Sharma)", "edr_wavelets:METHOD"),
         "hermite": Method("Hermite coefficients (Sharma)", "hermite:METHOD"),
         "edr-spectrum": Method("EDR spectrum (Sadr)", "edr_spectrum:METHOD"),
     },

@@ -2,6 +2,8 @@
 
 Sharma's thesis, section 5.2.
 Departures:
+- False and missed peaks are corrected by de Chazal's rule on the intervals. The thesis cites a
+  search-back and does not describe it.
 - The coefficients can be negative, so the logarithm is taken of their magnitudes.
 - Hill climbing scores a random 2,000 minutes, in three folds by person within the training set.
 - Both SVMs are fitted to a random 5,000 minutes. The thesis gives none of their constants, nor the

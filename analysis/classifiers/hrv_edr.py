@@ -1,6 +1,7 @@
 """``hrv-edr``: the 36 of 51 HRV and EDR features that Wilcoxon's rank-sum test ranks highest.
 
-Sharma's thesis, section 5.3.
+Sharma's thesis, section 5.3. With ``rsa`` for the EDR it is the 26 HRV features alone, which the
+thesis did not test.
 Departures:
 - The LS-SVM is fitted to a random 5,000 minutes, to bound its memory. The thesis gives neither of
   its constants: ours are 1, and one over the feature count for the kernel.

@@ -35,7 +35,7 @@ def label_night(
         apnea=np.zeros(0),
         asleep=np.zeros(0),
         scoring_paths=tuple(scorings),
-        spo2_path=_oximetry_record(path),
+        sensors_path=_sensors_record(path),
     )
     if minute_labels := next((file for file in scorings if file.suffix == ".apn"), None):
         return replace(night, apnea=_labelled_minutes(minute_labels))
@@ -96,8 +96,8 @@ def _outline(path: Path) -> tuple[time | None, float, str]:
         return source.header.start_time, source.duration_s, source.header.subject.identifier or ""
 
 
-def _oximetry_record(path: Path) -> Path | None:
-    """Apnea-ECG keeps the SpO2 of a01 in a record of its own, a01r."""
+def _sensors_record(path: Path) -> Path | None:
+    """Apnea-ECG keeps the SpO2 and the breathing of a01 in a record of its own, a01r."""
     name, folder = f"{path.stem}r.hea", path.parent
     places = (folder / name, folder.parent / f"{folder.name}-respiration" / name)
     return next((place for place in places if place.exists()), None)

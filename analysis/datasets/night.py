@@ -1,12 +1,19 @@
 """A night with labelled minutes. It holds its labels, and reads its signals only when asked."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from analysis.arrays import FloatArray
 from analysis.datasets import public
-from analysis.recording import Recording, RecordingError, read_header, read_recording, read_spo2
+from analysis.recording import (
+    Recording,
+    RecordingError,
+    read_header,
+    read_recording,
+    read_sensors,
+    read_spo2,
+)
 from analysis.recording.wfdb.header import parse_header
 
 FOLD_COUNT = 5
@@ -33,8 +40,8 @@ class LabelledNight:
     #: The database's own class of the night, such as ``control``.
     group: str | None = None
     scoring_paths: tuple[Path, ...] = ()
-    #: A record on the same clock that holds the night's SpO2.
-    spo2_path: Path | None = None
+    #: A record on the same clock that holds the night's SpO2 and breathing.
+    sensors_path: Path | None = None
     #: Whether the labels follow from the time of day alone: nobody scored them.
     is_labelled_by_clock: bool = False
 
@@ -51,7 +58,7 @@ class LabelledNight:
     def files(self) -> list[Path]:
         """All that the night is read from."""
         found = {self.path, *self.scoring_paths}
-        for header in (self.path, self.spo2_path):
+        for header in (self.path, self.sensors_path):
             if header and header.suffix == ".hea":
                 found |= {
                     header.with_suffix(end) for end in (".hea", ".qrs", ".ecg", ".atr", ".alt")
@@ -65,7 +72,7 @@ class LabelledNight:
 
     @cached_property
     def has_spo2(self) -> bool:
-        return self.spo2_path is not None or "spo2" in self._channel_kinds
+        return self.sensors_path is not None or "spo2" in self._channel_kinds
 
     @cached_property
     def _channel_kinds(self) -> set[str]:
@@ -76,7 +83,12 @@ class LabelledNight:
             recording = read_recording(self.path)
         except RecordingError as error:
             raise RecordingError(f"{self.path}: {error}") from error
-        if self.spo2_path and recording.spo2 is None:
-            saturation = read_spo2(self.spo2_path)
-            return replace(recording, spo2=saturation.percent, spo2_fs=saturation.fs)
+        if self.sensors_path and recording.spo2 is None:
+            saturation = read_spo2(self.sensors_path)
+            return replace(
+                recording,
+                spo2=saturation.percent,
+                spo2_fs=saturation.fs,
+                read_sensors=partial(read_sensors, self.sensors_path),
+            )
         return recording

@@ -10,7 +10,10 @@ TOPICS = MethodTable(
         "baseline": Method("baseline methods on mitdb, beside the thesis", "baseline:report"),
         "detectors": Method("beat detectors on mitdb", "beats:report"),
         "edr": Method("every EDR against recorded breathing", "respiration.report:report"),
-        "apnea": Method("the papers' methods that beat times can train", "papers:report"),
+        "pace": Method(
+            "the breathing rate on slowed and hastened bidmc", "respiration.pace:report"
+        ),
+        "apnea": Method("the papers' methods that need no ECG", "papers:report"),
         "paths": Method(
             "the methods that need the ECG, on what little there is", "ecg_excerpts:report"
         ),

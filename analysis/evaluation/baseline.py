@@ -10,15 +10,10 @@ from analysis.baseline import remove_baseline
 from analysis.datasets.labelled_nights import database_folder
 from analysis.evaluation.beats import read_first_channel
 from analysis.evaluation.markdown import markdown_table
+from analysis.evaluation.published_figures import BASELINE
 from analysis.training.parallel import map_parallel
 
 AMPLITUDES = (100, 300, 500, 700, 900)
-#: Correlations for each amplitude: the HVD's, then EMD-MM's.
-PUBLISHED = {
-    "100": ((0.966, 0.943, 0.905, 0.879, 0.874), (0.864, 0.867, 0.871, 0.876, 0.860)),
-    "105": ((0.984, 0.976, 0.959, 0.935, 0.906), (0.826, 0.826, 0.841, 0.859, 0.827)),
-    "119": ((0.965, 0.961, 0.954, 0.943, 0.930), (0.787, 0.844, 0.789, 0.778, 0.825)),
-}
 _METHODS = ("hvd", "emd-morphology", "median")
 _STEPS_PER_MV = 200
 # The thesis gives neither the low-pass of its wander nor the length of its excerpts.
@@ -29,9 +24,9 @@ _EXCERPT_COUNT = 30
 
 def report(data: Path, jobs: int) -> str:
     measure = partial(correlations, database_folder(data, "mitdb"))
-    measured = map_parallel(measure, PUBLISHED, jobs=jobs, title="Baseline")
+    measured = map_parallel(measure, BASELINE, jobs=jobs, title="Baseline")
     rows = []
-    for (record, (hvd, emd)), ours in zip(PUBLISHED.items(), measured, strict=True):
+    for (record, (hvd, emd)), ours in zip(BASELINE.items(), measured, strict=True):
         faster = measure(record, ("hvd",), FASTER_WANDER_CUTOFF_HZ)
         for index, amplitude in enumerate(AMPLITUDES):
             own_hvd, own_emd, own_median = ours[index].tolist()

@@ -1,4 +1,4 @@
-"""The methods that need the ECG's shape, on the few labelled minutes of real ECG at hand.
+"""The methods that need the ECG's shape, on the few labelled minutes of real ECG.
 
 A check that training and prediction run on real signals. It is no accuracy: the minutes are few,
 and over half of them are one person's.
@@ -32,7 +32,7 @@ def report(data: Path, jobs: int) -> str:
     nights, lines = nights_with_ecg(data), []
     for method, signals in SIGNALS.items():
         for edr in signals:
-            if not variants(method, edr)[0].card.needs_ecg:
+            if edr != CHEST and not variants(method, edr)[0].card.needs_ecg:
                 continue
             own = [night for night in nights if edr != CHEST or _has_belt(night)]
             rows = extract_rows(variants(method, edr)[0], own, jobs)

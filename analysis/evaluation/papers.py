@@ -1,92 +1,53 @@
-"""The papers' apnea methods that beat times can train, beside their published figures."""
+"""The papers' apnea methods that need no ECG, beside their published figures."""
 
 from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
 
-import numpy as np
-
-from analysis.datasets.labelled_nights import database_folder, load_nights
+from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.datasets.public import is_withheld
+from analysis.evaluation.all_variants import variants, with_chest
 from analysis.evaluation.markdown import figure, markdown_table
+from analysis.evaluation.per_recording import nights_right, rate_correlation
+from analysis.evaluation.published_figures import LEFT_OUT_MINUTES
+from analysis.features.beat_series import CHEST
 from analysis.training import metrics
-from analysis.training.metrics import Outcome
-from analysis.training.paper_methods import Variant, cross_validate, extract_rows
+from analysis.training.paper_methods import cross_validate, extract_rows
 
-#: Janbakhshi's Table 4, RR alone.
-_RR_ALONE = {
-    "lda": 0.835,
-    "knn": 0.829,
-    "knn-10": 0.829,
-    "network": 0.814,
-    "qda": 0.438,
-    "svm": None,
-}
-#: The thesis's Table 5.4, with the Hermite EDR: accuracy by night, and correlation.
-_BY_NIGHT = {"knn": (0.943, 0.69), "ls-svm": (0.971, 0.65)}
-_APNEA_FROM_MINUTES_PER_HOUR = 5
+_HEADS = ("Published", "Ours", "Sensitivity", "Specificity", "Folds by person", "Nights right", "r")
 
 
 def report(data: Path, jobs: int) -> str:
-    nights = [
-        n for n in load_nights(database_folder(data, "apnea-ecg")) if not n.record.startswith("x")
+    found = load_nights(database_folder(data, "apnea-ecg"))
+    nights = [night for night in found if not is_withheld(night.database, night.record)]
+    tables = [
+        _table("RR alone", "rr-edr", None, nights, jobs),
+        _table("the heart-rate half", "hrv-edr", "rsa", nights, jobs),
     ]
-    rows, lines = extract_rows(Variant("rr-edr", "lda", None), nights, jobs), []
-    for classifier, published in _RR_ALONE.items():
-        variant = Variant("rr-edr", classifier, None)
+    if belted := with_chest(nights):
+        tables.append(_table("from the chest", "edr-spectrum", CHEST, belted, jobs))
+    return "\n\n".join(tables)
+
+
+def _table(
+    title: str, method: str, edr: str | None, nights: Sequence[LabelledNight], jobs: int
+) -> str:
+    rows, lines = extract_rows(variants(method, edr)[0], nights, jobs), []
+    for variant in variants(method, edr):
         by_record, by_fold = (
             cross_validate(variant, rows, attrgetter(key), jobs) for key in ("record", "fold")
         )
-        ours = [metrics.accuracy, metrics.sensitivity, metrics.specificity]
-        shown = [f"{measure(by_record):.1%}" for measure in ours]
+        published = LEFT_OUT_MINUTES.get((method, edr), {}).get(variant.classifier)
+        measures = (metrics.accuracy, metrics.sensitivity, metrics.specificity)
+        right = nights_right(method, by_record)
         lines.append(
             [
-                f"`{classifier}`",
-                figure(published, ".1%"),
-                *shown,
+                f"`{variant.classifier}`",
+                figure(published and published / 100, ".1%"),
+                *(f"{measure(by_record):.1%}" for measure in measures),
                 f"{metrics.accuracy(by_fold):.1%}",
+                f"{sum(right)} of {len(right)}",
+                figure(rate_correlation(by_record), ".2f"),
             ]
         )
-    heads = [
-        "`rr-edr`, RR alone",
-        "Published",
-        "Ours",
-        "Sensitivity",
-        "Specificity",
-        "Ours, folds by person",
-    ]
-    first = markdown_table(heads, lines)
-
-    rows, lines = extract_rows(Variant("hrv-edr", "knn", "rsa"), nights, jobs), []
-    for classifier, (accuracy, correlation) in _BY_NIGHT.items():
-        outcomes = cross_validate(
-            Variant("hrv-edr", classifier, "rsa"), rows, attrgetter("record"), jobs
-        )
-        right, r = score_nights(outcomes)
-        lines.append(
-            [
-                f"`{classifier}`",
-                f"{accuracy:.1%}",
-                f"{right:.1%}",
-                f"{correlation:.2f}",
-                f"{r:.2f}",
-                f"{metrics.accuracy(outcomes):.1%}",
-            ]
-        )
-    heads = [
-        "`hrv-edr` with `rsa`",
-        "Nights, published",
-        "Nights, ours",
-        "r, published",
-        "r, ours",
-        "Minutes, ours",
-    ]
-    return f"{first}\n\n{markdown_table(heads, lines)}"
-
-
-def score_nights(outcomes: Sequence[Outcome]) -> tuple[float, float]:
-    """As the thesis does: the share of nights on the right side of 5 apnea minutes an hour, and
-    the correlation of those rates."""
-    true, found = np.array([[60 * o.truth.mean(), 60 * o.called.mean()] for o in outcomes]).T
-    right = (true > _APNEA_FROM_MINUTES_PER_HOUR) == (found > _APNEA_FROM_MINUTES_PER_HOUR)
-    varies = true.std() > 0 and found.std() > 0
-    return float(right.mean()), float(np.corrcoef(true, found)[0, 1]) if varies else np.nan
+    return markdown_table([f"`{method}`, {title}", *_HEADS], lines)

@@ -11,6 +11,9 @@ from analysis.beats.intervals import plausible_intervals
 from analysis.features.night import Night
 from analysis.method_table import MethodError
 from analysis.respiration import beat_series
+from analysis.respiration.components import component_series
+from analysis.respiration.heartbeats import Heartbeats
+from analysis.respiration.methods import pca_segmented
 
 #: In place of an EDR's name: the recorded movement of the chest.
 CHEST = "chest"
@@ -34,9 +37,7 @@ def can_derive(night: Night, edr: str) -> bool:
 def edr_series(night: Night, edr: str) -> BeatSeries:
     if edr == "rsa":
         return rr_series(night)
-    times_s, values = (
-        _chest(night) if edr == CHEST else beat_series(night.ecg, night.fs, night.beats_s, edr)
-    )
+    times_s, values = _chest(night) if edr == CHEST else _derived(night, edr)
     return times_s[np.isfinite(values)], values[np.isfinite(values)]
 
 
@@ -55,6 +56,15 @@ def beat_spectrum(values: FloatArray) -> FloatArray:
     """32 powers by beat number: a 256-point transform about the mean, in means of four bins."""
     power = np.abs(np.fft.fft(values - values.mean(), _SPECTRUM_POINTS)) ** 2
     return power[: _SPECTRUM_POINTS // 2].reshape(-1, _BINS_AVERAGED).mean(axis=1)
+
+
+def _derived(night: Night, edr: str) -> BeatSeries:
+    if not night.has_first_features:
+        return beat_series(night.ecg, night.fs, night.beats_s, edr, night.recorded)
+    if edr == "pca-segmented" and night.ecg is not None and len(night.beats_s) > 2:
+        heartbeats = Heartbeats(night.ecg, night.fs, night.beats_s)
+        return component_series(heartbeats, pca_segmented.HALF_WINDOW_S, pca_segmented.STRETCH_S)
+    return beat_series(night.ecg, night.fs, night.beats_s, edr)
 
 
 def _chest(night: Night) -> BeatSeries:

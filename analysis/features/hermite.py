@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.beats.correction import correct_beats
 from analysis.features.abnormal_peaks import has_abnormal_peak
 from analysis.features.beat_series import each_minute, rr_series
 from analysis.features.night import Night
@@ -24,11 +25,12 @@ def extract(night: Night) -> FloatArray:
     features = np.full((night.minute_count, COEFFICIENT_COUNT + 3), np.nan)
     if len(night.beats_s) < 3:
         return features
-    heartbeats = Heartbeats(night.ecg, night.fs, night.beats_s)
+    beats_s = night.beats_s if night.has_first_features else correct_beats(night.beats_s)
+    heartbeats = Heartbeats(night.ecg, night.fs, beats_s)
     expansion = expand_complexes(heartbeats, COEFFICIENT_COUNT, np.array([WIDTH_S]))
     shapes = np.column_stack([expansion.coefficients, expansion.error_energy])
     whole = np.isfinite(shapes).all(axis=1)
-    for minute, _, rows in each_minute((night.beats_s[whole], shapes[whole]), night.minute_count):
+    for minute, _, rows in each_minute((beats_s[whole], shapes[whole]), night.minute_count):
         features[minute, :-2] = rows.mean(axis=0)
     for minute, _, rr_s in each_minute(rr_series(night), night.minute_count):
         features[minute, -2:] = rr_s.mean(), rr_s.std(ddof=1)

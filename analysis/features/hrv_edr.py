@@ -18,9 +18,19 @@ _WAVELET_LEVELS = 5
 
 def extract(night: Night, edr: str) -> FloatArray:
     """26 features of the heart rate's variability and 25 of the EDR, for each minute."""
-    hrv = describe(_by_minute(rr_series(night), night.minute_count))
-    breathing = describe(_by_minute(edr_series(night, edr), night.minute_count))
-    features = np.hstack([hrv, breathing[:, :-1]])
+    hrv = _features(night, rr_series(night))
+    # Those of rsa would only repeat the heart rate's.
+    if edr == "rsa" and not night.has_first_features:
+        return hrv
+    return np.hstack([hrv, extract_edr_alone(night, edr)])
+
+
+def extract_edr_alone(night: Night, edr: str) -> FloatArray:
+    return _features(night, edr_series(night, edr))[:, :-1]
+
+
+def _features(night: Night, series: BeatSeries) -> FloatArray:
+    features = describe(_by_minute(series, night.minute_count))
     features[has_abnormal_peak(night)] = np.nan
     return features
 

@@ -18,11 +18,19 @@ def extract(night: Night, edr: str | None) -> FloatArray:
     blocks = [np.full((night.minute_count, RR_FEATURE_COUNT), np.nan)]
     for minute, times_s, rr_s in each_minute(rr_series(night), night.minute_count):
         blocks[0][minute] = rr_features(times_s - minute * MINUTE_S, rr_s)
-    for name in edr.split("+") if edr else ():
-        blocks.append(np.full((night.minute_count, EDR_FEATURE_COUNT), np.nan))
-        for minute, _, values in each_minute(edr_series(night, name), night.minute_count):
-            blocks[-1][minute] = edr_features(values)
+    blocks += [_edr_block(night, name) for name in (edr.split("+") if edr else ())]
     return _with_previous_minute(np.hstack(blocks))
+
+
+def extract_edr_alone(night: Night, edr: str) -> FloatArray:
+    return _with_previous_minute(_edr_block(night, edr))
+
+
+def _edr_block(night: Night, edr: str) -> FloatArray:
+    block = np.full((night.minute_count, EDR_FEATURE_COUNT), np.nan)
+    for minute, _, values in each_minute(edr_series(night, edr), night.minute_count):
+        block[minute] = edr_features(values)
+    return block
 
 
 def rr_features(times_s: FloatArray, rr_s: FloatArray) -> FloatArray:

@@ -15,10 +15,14 @@ class Night:
     usable: BoolArray
     #: Millivolts without hum and wander, NaN in gaps. None for a list of beats.
     ecg: FloatArray | None
+    #: The same before cleaning.
+    recorded: FloatArray | None = None
     fs: float
     #: Valid percent at 1 Hz for every minute, NaN elsewhere. None without an oximeter.
     spo2: FloatArray | None = None
     read_sensors: Callable[[], list[Signal]] = list
+    #: For a model of release 0.1.0, which must get its features as it was trained on them.
+    has_first_features: bool = False
 
     @property
     def minute_count(self) -> int:
@@ -35,6 +39,7 @@ class Night:
             beats_s=self.beats_s[(self.beats_s >= start_s) & (self.beats_s < end_s)] - start_s,
             usable=self.usable[first_minute:end_minute],
             ecg=None if self.ecg is None else self.ecg[samples],
+            recorded=None if self.recorded is None else self.recorded[samples],
             spo2=None if self.spo2 is None else self.spo2[start_s:end_s],
             read_sensors=list,
         )

@@ -27,6 +27,8 @@ class Card:
     calibrations: dict[str, dict[str, Any]] = field(default_factory=dict)
     #: What ``scores`` were measured on: unseen "people", or "nights" where people are unknown.
     unseen: str = "people"
+    #: 1 in release 0.1.0. From 2, four of the papers' features are as the papers describe them.
+    features: int = 2
     #: Sentences for the report: what it was trained on, and how it does.
     summary: list[str] = field(default_factory=list)
     #: That trained it.

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from analysis.models.card import Card
 
 FORMAT = 2
 _CARD = "card.json"
+#: What holds for a card of release 0.1.0, which could not say whether its people were known.
+_RELEASED_FIELDS: dict[str, Any] = {"unseen": "nights", "features": 1}
 _FILE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError)
 
 
@@ -34,6 +37,7 @@ class Model:
                 f"The model “{self.card.name}” needs the ECG itself, and this recording is a list "
                 "of beats. Choose the default model."
             )
+        night = replace(night, has_first_features=self.card.features == 1)
         return APNEA_METHODS.load(self.card.method).predict(night, self.card.settings, self.arrays)
 
 
@@ -64,7 +68,7 @@ def parse_card(file: Path | io.BytesIO, name: str) -> Card:
     try:
         with zipfile.ZipFile(file) as archive:
             fields = dict(json.loads(archive.read(_CARD)))
-        card = None if fields.pop("format") > FORMAT else Card(**fields)
+        card = None if fields.pop("format") > FORMAT else Card(**_RELEASED_FIELDS | fields)
     except _FILE_FAULTS as error:
         raise _no_model(name) from error
     if card is None or card.method not in APNEA_METHODS.names:

@@ -7,8 +7,11 @@ from analysis.arrays import FloatArray
 
 #: Rate of every derived signal. The heart samples breathing about once a second, so this is ample.
 EDR_FS = 4.0
-#: From 6 to 42 breaths a minute.
-BREATHING_BAND_HZ = (0.1, 0.7)
+Band = tuple[float, float]
+#: Lets 7 to 42 breaths a minute through. Any lower, and the slow swings of apnea come with them.
+BREATHING_BAND_HZ = (0.08, 0.85)
+#: That of Kozia, Herzallah and Lowe, II.A.
+KOZIA_BAND_HZ = (0.0666, 0.5)
 
 
 @dataclass(frozen=True, eq=False)

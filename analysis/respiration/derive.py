@@ -7,7 +7,7 @@ from analysis.arrays import MINUTE_S, FloatArray, as_ecg
 from analysis.method_table import MethodError
 from analysis.respiration.breathing import EDR_FS, EdrSeries, Respiration
 from analysis.respiration.heartbeats import Heartbeats
-from analysis.respiration.method_names import EDR_METHODS, RATE_METHODS
+from analysis.respiration.method_names import EDR_METHODS, FILTERED_TO_HZ, RATE_METHODS
 
 #: The one method that needs no more than the times of the beats.
 BEATS_ONLY_METHOD = "rsa"
@@ -55,20 +55,26 @@ def respiration_from_beats(
     method = _runnable(method, ecg)
     heartbeats, times_s = _heartbeats(ecg, fs, beats_s, recorded), even_times(duration_s)
     signal = interpolate(_run(method, heartbeats), times_s)
-    rate, confidence = measure_confidence(
-        signal, estimate_rate(signal, int(duration_s / MINUTE_S + 1e-9))
-    )
+    filtered_to_hz = FILTERED_TO_HZ.get(method)
+    rate = estimate_rate(signal, int(duration_s / MINUTE_S + 1e-9), filtered_to_hz)
+    rate, confidence = measure_confidence(signal, rate, filtered_to_hz)
     qrs_size = None
     if ecg is not None:
         qrs_size = interpolate(heartbeats.typical_series(heartbeats.alignment.sizes), times_s)
     return Respiration(signal, EDR_FS, rate, confidence, method, qrs_size)
 
 
-def beat_series(ecg: FloatArray | None, fs: float, beats_s: FloatArray, method: str) -> EdrSeries:
+def beat_series(
+    ecg: FloatArray | None,
+    fs: float,
+    beats_s: FloatArray,
+    method: str,
+    recorded: FloatArray | None = None,
+) -> EdrSeries:
     """An EDR's finite values at the beats, before it is sampled evenly."""
     from analysis.respiration.sampling import interpolate, without_gaps
 
-    series = _run(_runnable(method, ecg), _heartbeats(ecg, fs, beats_s))
+    series = _run(_runnable(method, ecg), _heartbeats(ecg, fs, beats_s, recorded))
     if len(series.times_s) > len(beats_s):  # The method gives an even signal.
         series = EdrSeries(beats_s, interpolate(series, beats_s))
     return without_gaps(series)

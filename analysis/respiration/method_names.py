@@ -1,6 +1,7 @@
 """The names of the EDR methods and of the ways to get the breathing rate."""
 
 from analysis.method_table import Method, MethodTable
+from analysis.respiration.breathing import BREATHING_BAND_HZ, KOZIA_BAND_HZ
 
 #: Each is ``derive(Heartbeats) -> EdrSeries``.
 EDR_METHODS = MethodTable(
@@ -25,7 +26,10 @@ EDR_METHODS = MethodTable(
     },
 )
 
-#: Each is ``estimate(signal at EDR_FS, minute_count) -> breaths a minute``.
+#: The EDR methods that end in a band-pass.
+FILTERED_TO_HZ = {"fused": BREATHING_BAND_HZ, "peak-to-baseline": KOZIA_BAND_HZ}
+
+#: Each is ``estimate(signal at EDR_FS, minute_count, filtered_to_hz) -> breaths a minute``.
 RATE_METHODS = MethodTable(
     "breathing rate method",
     "analysis.respiration.rates",

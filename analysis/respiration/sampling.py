@@ -10,13 +10,13 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import hann
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
-from analysis.respiration.breathing import EDR_FS, EdrSeries
+from analysis.respiration.breathing import EDR_FS, Band, EdrSeries
 
 #: A longer time without a value could hide a whole breath, and is left as a gap.
 LONGEST_BRIDGE_S = 5.0
 MINUTE_SAMPLES = round(MINUTE_S * EDR_FS)
-#: A little wider than the breathing band, so that a peak at its edge is seen whole.
-SEARCHED_HZ = (0.08, 0.75)
+#: Where a breathing rate is looked for.
+SEARCHED_HZ = (0.08, 0.8)
 
 
 def even_times(duration_s: float) -> FloatArray:
@@ -57,7 +57,7 @@ def interpolate(series: EdrSeries, times_s: FloatArray) -> FloatArray:
     return signal
 
 
-def band_pass(signal: FloatArray, band_hz: tuple[float, float], order: int = 2) -> FloatArray:
+def band_pass(signal: FloatArray, band_hz: Band, order: int = 2) -> FloatArray:
     """Butterworth, forward and backward, for a signal at EDR_FS. Gaps stay NaN."""
     if len(signal) == 0:
         return signal
@@ -65,6 +65,11 @@ def band_pass(signal: FloatArray, band_hz: tuple[float, float], order: int = 2) 
     padding = min(len(signal) - 1, round(2 * EDR_FS / band_hz[0]))
     filtered = sosfiltfilt(sections, bridge_gaps(signal), padtype="even", padlen=padding)
     return np.where(np.isfinite(signal), filtered, np.nan)
+
+
+def in_band(signal: FloatArray, band_hz: Band, filtered_to_hz: Band | None) -> FloatArray:
+    """Filtered only once: a second time would weaken the rates near the band's ends again."""
+    return signal if filtered_to_hz == band_hz else band_pass(signal, band_hz)
 
 
 def by_minute(signal: FloatArray, minute_count: int) -> FloatArray:

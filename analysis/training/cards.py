@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from analysis.datasets import public
 from analysis.datasets.labelled_nights import LabelledNight
+from analysis.features.beat_series import CHEST
 from analysis.models import Card
 from analysis.training import metrics
 from analysis.training.metrics import Outcome
@@ -54,6 +55,8 @@ def describe_training(
 
 
 def _signals(card: Card, nights: Sequence[LabelledNight]) -> str:
+    if card.settings.get("edr") == CHEST:
+        return "the recorded movement of the chest, at the beat times of"
     reads_ecg = card.needs_ecg or (card.method == "default" and card.settings.get("edr"))
     with_ecg = sum(night.has_ecg for night in nights) if reads_ecg else 0
     with_spo2 = sum(night.has_spo2 for night in nights) if card.method == "default" else 0

@@ -49,11 +49,13 @@ class Variant:
     def card(self) -> Card:
         title = dict(APNEA_METHODS.choices)[self.method]
         reads = self.edr or ("RR alone" if self.paper.edr else None)
+        if (self.method, self.edr) == ("hrv-edr", "rsa"):
+            reads = "the heart-rate half alone"
         return Card(
             name=self.method,
             title=", ".join(filter(None, (title, reads, self.classifier))),
             method=self.method,
-            needs_ecg=self.paper.always_needs_ecg or self.edr not in (None, "rsa"),
+            needs_ecg=self.paper.always_needs_ecg or self.edr not in (None, "rsa", CHEST),
             settings={"classifier": self.classifier, "edr": self.edr},
             chain=PAPER_CHAIN,
         )

@@ -5,9 +5,10 @@ from scipy.signal import csd, welch
 from scipy.stats import rankdata
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
-from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS
+from analysis.respiration.breathing import EDR_FS
 from analysis.respiration.sampling import MINUTE_SAMPLES, band_pass, by_minute
 
+COMPARED_BAND_HZ = (0.1, 0.7)
 LONGEST_LAG_S = 1.0
 #: Eight half-overlapping sections to a minute.
 SECTION_SAMPLES = 2 * MINUTE_SAMPLES // 9
@@ -65,7 +66,7 @@ def has_artefact(clean: FloatArray, fs: float, count: int) -> BoolArray:
 
 
 def _in_band(signal: FloatArray) -> FloatArray:
-    return np.nan_to_num(band_pass(signal, BREATHING_BAND_HZ))
+    return np.nan_to_num(band_pass(signal, COMPARED_BAND_HZ))
 
 
 def _standardised(minutes: FloatArray) -> FloatArray:

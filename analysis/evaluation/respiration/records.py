@@ -1,5 +1,6 @@
 """Recordings that hold both an ECG and measured breathing."""
 
+import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,6 +15,7 @@ from analysis.recording import RecordingError
 from analysis.respiration.breathing import EDR_FS
 from analysis.respiration.rates import breath_counting
 
+_LOWEST_RATE_HZ = 50
 ECG_NAMES = ("II", "ECG")
 #: An EDR follows the chest's volume, so a belt is preferred to the flow at the nose.
 BREATHING_NAMES = ("sum", "chest", "abdom", "resp")
@@ -30,7 +32,8 @@ class BreathingRecord:
     rate: FloatArray
 
 
-def read_record(header: Path) -> BreathingRecord:
+def read_record(header: Path, speed: float = 1) -> BreathingRecord:
+    """``speed`` plays it so many times faster."""
     stem = str(header.with_suffix(""))
     record = wfdb.rdrecord(stem)
     names = [name.strip(", ") for name in record.sig_name]
@@ -40,17 +43,22 @@ def read_record(header: Path) -> BreathingRecord:
         raise RecordingError(
             f"{header.name} needs an ECG and a respiration signal; it has {names}."
         )
-    ratio = Fraction(EDR_FS / record.fs).limit_denominator(1000)
+    fs, ecg = record.fs * speed, record.p_signal[:, leads[0]]
+    ratio = Fraction(EDR_FS / fs).limit_denominator(1000)
     breathing = resample_poly(
         bridge_gaps(record.p_signal[:, belts[0]]), *ratio.as_integer_ratio(), padtype="line"
     )
-    minute_count = int(record.sig_len / record.fs / MINUTE_S)
+    minute_count = int(record.sig_len / fs / MINUTE_S)
     if header.with_suffix(".breath").exists():
-        rate = _marked_rate(wfdb.rdann(stem, "breath"), record.fs, minute_count)
+        rate = _marked_rate(wfdb.rdann(stem, "breath"), fs, minute_count)
     else:
         rate = breath_counting.estimate(breathing, minute_count)
     person = _person(header.stem, record.comments)
-    return BreathingRecord(person, record.p_signal[:, leads[0]], record.fs, breathing, rate)
+    # A slowed record's rate can fall under what the chain takes.
+    factor = math.ceil(_LOWEST_RATE_HZ / fs)
+    return BreathingRecord(
+        person, resample_poly(ecg, factor, 1, padtype="line"), fs * factor, breathing, rate
+    )
 
 
 def _marked_rate(marks: wfdb.Annotation, fs: float, minute_count: int) -> FloatArray:

@@ -14,6 +14,7 @@ from analysis.evaluation.respiration.records import read_record
 from analysis.respiration import EDR_METHODS, RATE_METHODS, respiration_from_beats
 from analysis.respiration.cepstrum import FilterType
 from analysis.respiration.heartbeats import Heartbeats
+from analysis.respiration.method_names import FILTERED_TO_HZ
 from analysis.respiration.methods import homomorphic_dft
 
 FILTER_TYPES = get_args(FilterType)
@@ -49,8 +50,9 @@ def score_record(header: Path) -> RecordScores:
         scores.confidence[method] = derived.confidence_per_minute
         scores.depth[method] = measures.depth_correlation(signal, measured, count)
         for name in RATE_METHODS.names:
-            own = name == "default"
-            rate = derived.rate_per_minute if own else RATE_METHODS.load(name)(signal, count)
+            rate = derived.rate_per_minute
+            if name != "default":
+                rate = RATE_METHODS.load(name)(signal, count, FILTERED_TO_HZ.get(method))
             scores.rate[method, name] = np.nan_to_num(rate)
     heartbeats = Heartbeats(clean, fs, beats_s, record.ecg)
     for name in FILTER_TYPES:

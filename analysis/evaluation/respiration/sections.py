@@ -8,6 +8,7 @@ import numpy as np
 from scipy.stats import friedmanchisquare, rankdata, studentized_range
 
 from analysis.arrays import FloatArray
+from analysis.evaluation import published_figures
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import figure, markdown_table
 from analysis.evaluation.respiration.measures import concordance
@@ -19,21 +20,6 @@ Records = list[RecordScores]
 #: The thesis takes its rates this way, so the methods are compared by it.
 COUNTING = "breath-counting"
 CONFIDENCE_BOUNDS = (0.0, 0.3, 0.5, 0.7, 1.0)
-#: Correlation, coherence, rate error and concordance on Fantasia.
-PUBLISHED = {
-    "homomorphic-dft": (0.73, 0.89, 0.86, 0.76),
-    "homomorphic-dct": (0.69, 0.85, 1.18, 0.54),
-    "hermite-sd": (0.693, 0.846, 1.20, 0.76),
-    "hermite-energy": (0.688, 0.837, 1.22, 0.75),
-    "pca": (0.664, 0.827, 1.36, 0.71),
-    "r-amplitude": (0.661, 0.823, 1.30, 0.73),
-    "rsa": (0.479, 0.74, 1.51, 0.67),
-    "variance": (0.723, None, None, None),
-    "phase-space": (0.703, None, None, None),
-    "qrs-area": (0.611, None, None, None),
-    "mpr": (0.55, None, None, None),
-}
-PUBLISHED_FILTERS = {"butterworth": 0.73, "chebyshev": 0.61, "fir": 0.64}
 
 
 def default_chain(databases: dict[str, Records]) -> str:
@@ -104,7 +90,7 @@ def beside_papers(records: Records) -> str:
     kept = _joined(~record.has_artefact & np.isfinite(record.true_rate) for record in records) > 0
     true = _joined(record.true_rate for record in records)[kept]
     rows = []
-    for method, published in PUBLISHED.items():
+    for method, published in published_figures.EDR.items():
         derived = _joined(record.rate[method, COUNTING] for record in records)[kept]
         ours = (
             np.median(_joined(record.correlation[method] for record in records)[kept]),
@@ -126,7 +112,7 @@ def filter_types(databases: dict[str, Records]) -> str:
         [
             name,
             *(f"{_correlation(records, name):.2f}" for records in databases.values()),
-            PUBLISHED_FILTERS[name],
+            published_figures.HOMOMORPHIC_FILTERS[name],
         ]
         for name in FILTER_TYPES
     ]

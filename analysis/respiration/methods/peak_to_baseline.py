@@ -1,20 +1,22 @@
 """R height above the baseline, without outliers, band-passed (Kozia, Herzallah and Lowe, II.A).
 
-Departures: the spline is sampled at 4 Hz, not 8 Hz, which loses nothing below 0.5 Hz. The mean
-and SD that define an outlier are those of the surrounding 8 minutes, the length of the paper's
-records; over a night they would drop every beat of one sleeping position. The paper does not name
-its filter: this is a Butterworth, run both ways.
+Departures:
+- The height is measured on the ECG that the baseline stage gives. The paper takes the one that its
+  detector has band-passed.
+- The spline is sampled at 4 Hz, not 8 Hz, which loses nothing below 0.5 Hz.
+- The mean and SD that define an outlier are those of the surrounding 8 minutes, the length of the
+  paper's records; over a night they would drop every beat of one sleeping position.
+- The paper does not name its filter: this is a Butterworth, run both ways.
 """
 
 import numpy as np
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
-from analysis.respiration.breathing import EdrSeries
+from analysis.respiration.breathing import KOZIA_BAND_HZ, EdrSeries
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.methods.r_amplitude import peak_heights
 from analysis.respiration.sampling import band_pass, even_times, interpolate, without_gaps
 
-BAND_HZ = (0.0666, 0.5)
 OUTLIER_SDS = 2.0
 CONTEXT_S = 8 * MINUTE_S
 
@@ -29,7 +31,7 @@ def derive(heartbeats: Heartbeats) -> EdrSeries:
         heights = np.interp(peaks.times_s, peaks.times_s[kept], heights[kept])
     lone = ~kept & np.roll(kept, 1) & np.roll(kept, -1)
     signal = interpolate(EdrSeries(peaks.times_s[~lone], heights[~lone]), times_s)
-    return EdrSeries(times_s, band_pass(signal, BAND_HZ))
+    return EdrSeries(times_s, band_pass(signal, KOZIA_BAND_HZ))
 
 
 def _is_outlier(times_s: FloatArray, heights: FloatArray) -> BoolArray:

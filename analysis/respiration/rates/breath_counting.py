@@ -8,6 +8,7 @@ filter, run both ways, for the FIR filter whose order the thesis does not give.
 import numpy as np
 
 from analysis.arrays import FloatArray
+from analysis.respiration.breathing import Band
 from analysis.respiration.rates.cycles import cycles_between, local_maxima, mean_by_minute
 from analysis.respiration.sampling import MINUTE_SAMPLES, band_pass
 
@@ -15,7 +16,9 @@ BAND_HZ = (0.1, 0.5)
 THRESHOLD = 0.3
 
 
-def estimate(signal: FloatArray, minute_count: int) -> FloatArray:
+def estimate(
+    signal: FloatArray, minute_count: int, filtered_to_hz: Band | None = None
+) -> FloatArray:
     filtered = band_pass(signal, BAND_HZ, order=4)
     maxima = local_maxima(filtered)
     breaths = [

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.fft import rfft, rfftfreq
 
 from analysis.arrays import MINUTE_S, FloatArray
-from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS
-from analysis.respiration.sampling import band_pass, by_minute
+from analysis.respiration.breathing import BREATHING_BAND_HZ, EDR_FS, Band
+from analysis.respiration.sampling import by_minute, in_band
 
 #: Zero padding to steps of a quarter of a breath a minute.
 FFT_SAMPLES = 960
@@ -21,9 +21,11 @@ def minute_spectra(signal: FloatArray, minute_count: int) -> FloatArray:
     return np.abs(rfft(np.nan_to_num(by_minute(signal, minute_count)), FFT_SAMPLES)) ** 2
 
 
-def measure_confidence(signal: FloatArray, rate: FloatArray) -> tuple[FloatArray, FloatArray]:
+def measure_confidence(
+    signal: FloatArray, rate: FloatArray, filtered_to_hz: Band | None
+) -> tuple[FloatArray, FloatArray]:
     """The rate, NaN where the signal is missing or flat, and the share of power at that rate."""
-    power = minute_spectra(band_pass(signal, BREATHING_BAND_HZ), len(rate))
+    power = minute_spectra(in_band(signal, BREATHING_BAND_HZ, filtered_to_hz), len(rate))
     total = power.sum(axis=1)
     minutes = by_minute(signal, len(rate))
     # What is left of a constant after filtering is rounding error, not breathing.

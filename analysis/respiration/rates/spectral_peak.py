@@ -4,10 +4,14 @@ Departure: the minute is padded with zeros, so that the rate is not rounded to w
 """
 
 from analysis.arrays import FloatArray
-from analysis.respiration.methods.peak_to_baseline import BAND_HZ
+from analysis.respiration.breathing import KOZIA_BAND_HZ, Band
 from analysis.respiration.rates.spectra import RATES, minute_spectra
-from analysis.respiration.sampling import band_pass
+from analysis.respiration.sampling import in_band
 
 
-def estimate(signal: FloatArray, minute_count: int) -> FloatArray:
-    return RATES[minute_spectra(band_pass(signal, BAND_HZ), minute_count).argmax(axis=1)]
+def estimate(
+    signal: FloatArray, minute_count: int, filtered_to_hz: Band | None = None
+) -> FloatArray:
+    return RATES[
+        minute_spectra(in_band(signal, KOZIA_BAND_HZ, filtered_to_hz), minute_count).argmax(axis=1)
+    ]

@@ -4,12 +4,14 @@ Every local maximum counts, as in the paper, which is why ripples make this rate
 """
 
 from analysis.arrays import FloatArray
-from analysis.respiration.methods.peak_to_baseline import BAND_HZ
+from analysis.respiration.breathing import KOZIA_BAND_HZ, Band
 from analysis.respiration.rates.cycles import cycles_between, local_maxima, mean_by_minute
-from analysis.respiration.sampling import band_pass
+from analysis.respiration.sampling import in_band
 
 
-def estimate(signal: FloatArray, minute_count: int) -> FloatArray:
-    filtered = band_pass(signal, BAND_HZ)
+def estimate(
+    signal: FloatArray, minute_count: int, filtered_to_hz: Band | None = None
+) -> FloatArray:
+    filtered = in_band(signal, KOZIA_BAND_HZ, filtered_to_hz)
     minutes, lengths = cycles_between(filtered, local_maxima(filtered))
     return mean_by_minute(minutes, 1 / lengths, minute_count)

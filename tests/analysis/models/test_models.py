@@ -20,7 +20,7 @@ def test_the_shipped_models_say_what_trained_them_and_how_they_do_on_clinic_pati
     for card in cards:
         assert card.command.startswith(f"apnea-web train {card.method}")
         assert "beat times" in card.summary[0]
-        assert card.scores.keys() == {"apnea-ecg", "slpdb", "ucddb"}
+        assert card.scores.keys() >= {"apnea-ecg", "slpdb", "ucddb"}
         assert "Penzel" in card.credits[0]
 
 

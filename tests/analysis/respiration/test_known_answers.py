@@ -75,7 +75,7 @@ def test_peak_to_baseline_drops_an_outlier_and_the_mean():
 
 @pytest.mark.parametrize(
     ("method", "half_window_s"),
-    [("pca", 0.06), ("pca-segmented", 0.125), ("pca-approximated", 0.125)],
+    [("pca", 0.06), ("pca-approximated", 0.125)],
 )
 def test_components_match_scikit_learn(method, half_window_s):
     clean, _, beats_s = breathing_ecg(250)

@@ -3,8 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from analysis.respiration import RATE_METHODS
+from analysis.respiration import RATE_METHODS, sampling
 from analysis.respiration.viterbi import best_path
+from tests.analysis.respiration.signals import breathing_ecg, derive
 
 TIMES_S = np.arange(5 * 240) / 4
 
@@ -61,3 +62,29 @@ def test_the_best_path_is_the_best_of_all(seed):
         return scores[range(5), path].sum() - np.abs(np.diff(path)) @ costs[1:]
 
     assert tuple(best_path(scores, costs)) == max(itertools.product(range(4), repeat=5), key=total)
+
+
+@pytest.mark.parametrize(("fundamental", "expected"), [(1, 7), (0.3, 14)])
+def test_a_slow_breath_is_not_taken_for_its_harmonic(fundamental, expected):
+    signal = fundamental * wave(7) + wave(14) + 0.5 * wave(21)
+    assert rates("default", signal) == pytest.approx([expected] * 5, abs=0.6)
+
+
+def test_a_fast_breath_is_not_taken_for_a_weaker_slow_wave():
+    assert rates("default", wave(41) + 0.5 * wave(17)) == pytest.approx([41] * 5, abs=0.3)
+
+
+@pytest.mark.parametrize("method", ["spectral-peak", "time-peaks"])
+def test_kozias_edr_is_filtered_once(method, monkeypatch):
+    clean, _, beats_s = breathing_ecg(250)
+    designs, butter = [], sampling.butter
+
+    def noted(order, band_hz, *arguments, **options):
+        designs.append(band_hz)
+        return butter(order, band_hz, *arguments, **options)
+
+    monkeypatch.setattr(sampling, "butter", noted)
+    for edr in ("peak-to-baseline", "r-amplitude"):
+        derive(clean, 250, beats_s, edr, rate_method=method)
+        assert designs.count((0.0666, 0.5)) == 1
+        designs.clear()

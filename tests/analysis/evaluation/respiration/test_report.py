@@ -4,6 +4,7 @@ import wfdb
 
 import analysis
 from analysis.evaluation.respiration.measures import correlation_by_minute
+from analysis.evaluation.respiration.pace import rates_at
 from analysis.evaluation.respiration.records import read_record
 from analysis.evaluation.respiration.report import DATABASES, report
 from analysis.recording import RecordingError
@@ -53,3 +54,10 @@ def test_fused_keeps_its_accuracy_on_bidmc(shared_data):
 @pytest.mark.parametrize("method", ["fused", "r-amplitude", "hermite-sd", "pca", "qrs-area"])
 def test_the_shape_methods_survive_fantasias_hum(shared_data, method):
     assert score([shared_data / "fantasia" / "f1o08m.hea"], method)[0] > 0.8
+
+
+@pytest.mark.parametrize("per_minute", [7, 41])
+def test_the_rate_holds_on_bidmc_slowed_and_hastened(shared_data, per_minute):
+    headers = sorted(shared_data.glob("bidmc/*.hea"))[::3]
+    derived, true = np.hstack([rates_at(header, per_minute) for header in headers])
+    assert np.mean(np.abs(derived - true) <= 2) > 0.65
