@@ -9,8 +9,8 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import Header, Recording
-from analysis.recording.evidence.ecg import rough_beats_s
 from analysis.recording.evidence.pulse import find_shift, heart_rate_each_second, rates_agree
+from analysis.recording.evidence.qrs_shape import rough_beats_s
 from analysis.recording.labels import is_pulse_rate
 from analysis.recording.nights import LARGEST_CLOCK_ERROR_S, Outline, name_different_people
 from analysis.recording.samples import read_track

@@ -15,8 +15,8 @@ from analysis.recording.matlab.reader import is_matlab, open_matlab
 from analysis.recording.sml import is_sml, open_sml
 from analysis.recording.source import Given, Source
 from analysis.recording.tabular.text_file import is_text, open_text
+from analysis.recording.wfdb.membership import WFDB_SUFFIXES, header_of, missing_header
 from analysis.recording.wfdb.reader import open_wfdb
-from analysis.recording.wfdb.records import WFDB_SUFFIXES, header_of, missing_header
 
 
 class Reader(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from analysis.recording.wfdb.records import SELF_CONTAINED_SUFFIXES
+from analysis.recording.wfdb.membership import SELF_CONTAINED_SUFFIXES
 from analysis.recording.wfdb.siblings import folded
 
 

@@ -25,7 +25,7 @@ _PLAIN_KEY = re.compile(r"data|samples?|values?|", re.I)
 
 
 @dataclass
-class _Series:
+class _Packets:
     values: list[float] = field(default_factory=list)
     #: The stamp of each packet, by the place of its first value.
     stamps: dict[int, Any] = field(default_factory=dict)
@@ -37,7 +37,7 @@ def is_json(start: bytes) -> bool:
 
 def open_json(path: Path, given: Given) -> Source:
     check_size(path, _LARGEST_FILE_BYTES, "JSON")
-    found: dict[str, _Series] = defaultdict(_Series)
+    found: dict[str, _Packets] = defaultdict(_Packets)
     stated: dict[str, Any] = {}
     text, place = decode(path.read_bytes()).strip(), 0
     try:
@@ -74,7 +74,7 @@ def open_json(path: Path, given: Given) -> Source:
 
 
 def _collect(
-    node: Any, name: str, stamp: Any, found: dict[str, _Series], stated: dict[str, Any]
+    node: Any, name: str, stamp: Any, found: dict[str, _Packets], stated: dict[str, Any]
 ) -> None:
     if isinstance(node, dict):
         own = [v for k, v in node.items() if _TIME_KEY.fullmatch(k) and isinstance(v, str | float)]
@@ -97,7 +97,7 @@ def _collect(
         series.values += [np.nan if value is None else value for value in values]
 
 
-def _stamps(series: _Series, columns: list[Column], own: Column) -> list[Column]:
+def _stamps(series: _Packets, columns: list[Column], own: Column) -> list[Column]:
     """Those of its packets, or else a list of times beside it."""
     if len(series.stamps) < FEWEST_ROWS:
         return [c for c in columns if names.says_time(c) and len(c.values) == len(own.values)]

@@ -16,7 +16,7 @@ from analysis.recording.labels import is_nameless
 from analysis.recording.limits import check_limit
 from analysis.recording.nights import overlap_s
 from analysis.recording.source import Given, Source
-from analysis.recording.wfdb.records import SELF_CONTAINED_SUFFIXES, main_headers
+from analysis.recording.wfdb.membership import SELF_CONTAINED_SUFFIXES, main_headers
 
 
 @contextmanager

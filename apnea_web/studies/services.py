@@ -93,10 +93,12 @@ def analyse_again(*, study_id: UUID, actor: User, options: Options | None = None
     if study.is_pending:
         raise Refused("This study is being analysed. Wait for that to finish.")
     last = study.latest_analysis.options if study.latest_analysis else {}
-    # The rate is a fact of the file, and holds until another is given.
-    options = (
-        last if options is None else {**options, "rate": options.get("rate") or last.get("rate")}
-    )
+    # The rate is a fact of the file, and holds until another is given. So is a list's column.
+    facts = ("rate",) if study.header.get("channels") else ("rate", "channel")
+    if options is None:
+        options = last
+    else:
+        options = {**options, **{key: options.get(key) or last.get(key) for key in facts}}
     audit.record(actor, audit.Action.CHANGED, study, "Analysed again")
     return _queue(study, actor, check_options(options))
 

@@ -5,12 +5,12 @@ import numpy as np
 from analysis.arrays import BoolArray, FloatArray
 from analysis.notes import Note
 from analysis.recording.contents import MissingDetailError, Preview
-from analysis.recording.evidence import intervals as evidence
-from analysis.recording.evidence.ecg import POSSIBLE_BPM
+from analysis.recording.evidence import heartbeat
+from analysis.recording.evidence.qrs_shape import POSSIBLE_BPM
 from analysis.recording.limits import check_duration
 from analysis.recording.source import Given, Source
 from analysis.recording.tabular import names
-from analysis.recording.tabular.intervals import PULSE_CAUTION, unexplained_columns
+from analysis.recording.tabular.rr_list import PULSE_CAUTION, unexplained_columns
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Table
 
@@ -41,7 +41,7 @@ def read_beat_times(table: Table, given: Given) -> Source | None:
         times_s, is_new, notes = steadied(own, np.diff(values, append=np.nan))
         times_s = np.unique(times_s[is_new & np.isfinite(times_s)])
         rr_s = np.diff(times_s)
-        if len(rr_s) < 2 or evidence.objection_to_size(rr_s):
+        if len(rr_s) < 2 or heartbeat.objection_to_size(rr_s):
             continue
         # Times since 1970, or since midnight, do not begin near 0.
         is_elapsed = 0 <= times_s[0] < (12 * 3600 if table.facts.start_time else 60)
@@ -106,7 +106,7 @@ def _unit(
         is_ms = names.says_time(column) or (
             not (is_index or given.fs) and _SLEEPING_RR_MS[0] <= usual <= _SLEEPING_RR_MS[1]
         )
-        if not (is_ms and evidence.units_per_second(steps)):
+        if not (is_ms and heartbeat.units_per_second(steps)):
             return _by_rate(table, stamps, steps, given)
     if unit_s is None:
         unit_s = next((u for u in (1, 1e-3, 1e-6, 1e-9) if 0.25 <= usual * u <= 2.5), None)

@@ -14,7 +14,7 @@ from analysis.recording.contents import (
     RecordingError,
     gaps_note,
 )
-from analysis.recording.evidence.ecg import POSSIBLE_BPM, is_ecg_at, samples_per_beat
+from analysis.recording.evidence.qrs_shape import POSSIBLE_BPM, is_ecg_at, samples_per_beat
 from analysis.recording.labels import classify
 from analysis.recording.leads import LOWEST_RATE_HZ
 from analysis.recording.limits import check_duration, check_limit

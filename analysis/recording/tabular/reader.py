@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from analysis.recording.contents import RecordingError
-from analysis.recording.evidence.ecg import is_surely_ecg
+from analysis.recording.evidence.qrs_shape import is_surely_ecg
 from analysis.recording.source import Given, Source
-from analysis.recording.tabular import ecg, intervals, names, oximeter
+from analysis.recording.tabular import ecg, names, oximeter, rr_list
 from analysis.recording.tabular.beat_times import read_beat_times
 from analysis.recording.tabular.stamps import in_order
 from analysis.recording.tabular.table import Column, Table
@@ -22,20 +22,20 @@ def read_table(table: Table, path: Path, given: Given) -> Source:
 
 
 def _read(table: Table, given: Given) -> Source:
-    leads, lists = ecg.named_leads(table), intervals.interval_columns(table)
+    leads, lists = ecg.named_leads(table), rr_list.interval_columns(table)
     is_named = any(map(names.says_intervals, lists))
     if not leads and not is_named:
         leads = [
             column
             for column in ecg.leads_by_shape(table)
-            if not (column in lists and intervals.behaves(column)) or is_surely_ecg(column.values)
+            if not (column in lists and rr_list.behaves(column)) or is_surely_ecg(column.values)
         ]
     if not leads and not is_named and oximeter.saturation_columns(table):
         return oximeter.read_oximeter(table, given)
     if given.channel is not None and (chosen := _chosen(table, given.channel, bool(leads))):
         given = replace(given, channel=chosen.label)
         if chosen in lists and chosen not in leads:
-            return intervals.read_intervals(table, chosen, given)
+            return rr_list.read_intervals(table, chosen, given)
         if chosen.direction or chosen.clock:
             leads, lists = [], []
         else:
@@ -47,7 +47,7 @@ def _read(table: Table, given: Given) -> Source:
     if has_beats and (source := read_beat_times(table, given)):
         return source
     if lists:
-        return intervals.read_intervals(table, intervals.choose_intervals(table, lists), given)
+        return rr_list.read_intervals(table, rr_list.choose_intervals(table, lists), given)
     if source := read_beat_times(table, given):
         return source
     named = [column for column in table.columns if column.name]

@@ -105,6 +105,15 @@ def test_a_missing_rate_is_asked_for_and_kept(client, patient, technician):
     assert again.options == {"rate": 250, "edr": "fused"}
 
 
+def test_a_lists_column_is_asked_for_and_kept(client, patient, technician):
+    text = "raw RR,clean RR\n" + "".join(f"{ms},{ms + 9}\n" for ms in RR_MS)
+    sender = sent(client, "rr.csv", text.encode())
+    assert sender.answer["question"]["needs"] == "channel"
+    sender.finish(patient, channel="clean RR")
+    again = analyse_again(study_id=analysed().pk, actor=technician, options={})
+    assert again.options == {"channel": "clean RR"}
+
+
 def test_epoch_stamps_go_by_the_clinics_zone(client, patient):
     clinic = Clinic.current()
     clinic.time_zone = "Asia/Tokyo"

@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import BoolArray, FloatArray, IntArray
 from analysis.notes import Note
 from analysis.recording.contents import MissingDetailError, Preview, RecordingError
-from analysis.recording.evidence import intervals as evidence
+from analysis.recording.evidence import heartbeat
 from analysis.recording.labels import millivolts_per_unit, words_of
 from analysis.recording.limits import check_duration
 from analysis.recording.source import Given, Source
@@ -37,7 +37,7 @@ def interval_columns(table: Table) -> list[Column]:
         for column in table.columns
         if not (column.clock or names.says_ecg(column) or names.says_another_measure(column))
         and millivolts_per_unit(column.unit) is None
-        and evidence.units_per_second(_without_fillers(column.sample, column))
+        and heartbeat.units_per_second(_without_fillers(column.sample, column))
     ]
     if named := [column for column in sized if names.says_intervals(column)]:
         return [column for column in named if not column.direction] or named
@@ -49,7 +49,7 @@ def interval_columns(table: Table) -> list[Column]:
 
 
 def behaves(column: Column) -> bool:
-    return not evidence.objection_to_behaviour(_without_fillers(_roughly_seconds(column), column))
+    return not heartbeat.objection_to_behaviour(_without_fillers(_roughly_seconds(column), column))
 
 
 def choose_intervals(table: Table, columns: list[Column]) -> Column:
@@ -153,7 +153,9 @@ def _without_fillers(values: FloatArray, column: Column) -> FloatArray:
 
 
 def _roughly_seconds(column: Column) -> FloatArray:
-    return column.values / (evidence.units_per_second(_without_fillers(column.sample, column)) or 1)
+    return column.values / (
+        heartbeat.units_per_second(_without_fillers(column.sample, column)) or 1
+    )
 
 
 def _overflow(table: Table, column: Column) -> list[Column]:
@@ -209,7 +211,7 @@ def _in_seconds(table: Table, column: Column, values: FloatArray) -> tuple[Float
     stated = names.seconds_per_unit(column)
     if stated in (1e-6, 1 / 1024):
         return values * stated, Note("rr-unit", f"The RR intervals were read in {column.unit}.")
-    unit = evidence.units_per_second(values) or 1
+    unit = heartbeat.units_per_second(values) or 1
     other = values / unit * (1000 if unit == 1000 else 0.001)
     if np.mean((other > 0.3) & (other < 2)) > 0.05:
         raise RecordingError(
@@ -238,7 +240,7 @@ def _clock_of(table: Table, column: Column, rr_s: FloatArray, rows: IntArray) ->
 
 def _without_copies(table: Table, rr_s: FloatArray, rows: IntArray) -> tuple[int, list[Note]]:
     """How many intervals come before a copy of the list, raw or corrected."""
-    again, ends_s = evidence.repeats_from(rr_s), np.cumsum(rr_s)
+    again, ends_s = heartbeat.repeats_from(rr_s), np.cumsum(rr_s)
     for heading in np.searchsorted(rows, table.text_rows[:20]).tolist():
         is_half = (
             len(rr_s) > 100 and heading and abs(ends_s[heading - 1] / ends_s[-1] - 0.5) < 0.002
@@ -258,11 +260,11 @@ def _check_behaviour(
     table: Table, column: Column, rr_s: FloatArray, *, is_timed: bool, given: Given
 ) -> None:
     is_named = names.says_intervals(column) or given.channel is not None
-    if objection := evidence.objection_to_size(rr_s):
+    if objection := heartbeat.objection_to_size(rr_s):
         raise MismatchError(f"are no heart's intervals: {objection}")
     if is_timed:
         return
-    if objection := evidence.objection_to_behaviour(rr_s, is_named=is_named):
+    if objection := heartbeat.objection_to_behaviour(rr_s, is_named=is_named):
         advice = "" if is_named else ". If they are intervals all the same, head the column “RR”"
         raise MismatchError(f"are not beat by beat: {objection}{advice}")
     if not is_named and len(unexplained_columns(table, column, _roughly_seconds(column))) > 1:
