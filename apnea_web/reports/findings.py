@@ -93,14 +93,16 @@ def _scale(verdict: Verdict) -> Scale | None:
 def _lights(result: Result, are_set: bool) -> Figure:
     windows, clock = dark_windows(result), NightClock.of(result)
     if not windows:
-        return Figure("Lights off", "No night found")
+        return Figure("Lights off to on", "No night found")
     if not are_set and is_all_dark(result):
-        return Figure("Lights off", "Not set", "the whole recording counts")
+        return Figure("Lights off to on", "Not set", "the whole recording counts")
     source = "set in review" if are_set else "estimated"
     times = "; ".join(clock.between(window.start_s, window.end_s) for window in windows)
     if len(windows) > 1:
-        return Figure("Lights off", f"{len(windows)} nights", f"{source}: {times}")
-    return Figure("Lights off", times, source if clock.start_time else f"elapsed time, {source}")
+        return Figure("Lights off to on", f"{len(windows)} nights", f"{source}: {times}")
+    return Figure(
+        "Lights off to on", times, source if clock.start_time else f"elapsed time, {source}"
+    )
 
 
 def _sleep(result: Result) -> Figure:

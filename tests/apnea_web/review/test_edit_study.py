@@ -1,6 +1,6 @@
 import pytest
 
-from apnea_web.errors import Refused
+from apnea_web.errors import NotFound, Refused
 from apnea_web.review.services import undo_edit
 from apnea_web.studies.outcome import automatic_result, reviewed_result
 from tests.analysis.scoring.nights import minutes, unscored
@@ -33,6 +33,11 @@ def test_undoing_brings_back_what_lay_under_an_edit(study, edit, physician):
     assert labels(reviewed_result(study))[10:21] == ["apnea"] * 11
     later.refresh_from_db()
     assert (later.author.username, later.undone_by) == ("technician", physician)
+
+
+def test_another_study_s_edit_is_not_found(edit, scripted, physician):
+    with pytest.raises(NotFound):
+        undo_edit(study_id=scripted().pk, edit_id=edit("normal", 0).pk, actor=physician)
 
 
 def test_lights_and_exclusions_leave_minutes_out(study, edit):
