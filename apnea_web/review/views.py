@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.forms import Form
-from django.http import Http404, HttpResponse, JsonResponse
+from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -61,7 +61,7 @@ def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 
 @require_GET
 @requires(Right.WORK)
-def progress(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+def progress(request: SignedInRequest, study_id: UUID) -> HttpResponseBase:
     study = get_study(study_id)
     if not study.is_pending:
         # Swapped in, not loaded anew, so that Plotly is read while the analysis runs.
