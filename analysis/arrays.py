@@ -64,18 +64,20 @@ def windows_at(signal: FloatArray, first: IntArray, length: int) -> FloatArray:
     rows = np.lib.stride_tricks.sliding_window_view(signal, length)[inside]
     at_edge = inside != first
     rows[at_edge] = signal.take(first[at_edge, None] + np.arange(length), mode="clip")
+    rows = rows.astype(np.promote_types(rows.dtype, np.float32), copy=False)
     rows[~np.isfinite(rows)] = 0
     return rows
 
 
-def as_ecg(ecg: ArrayLike, fs: float) -> FloatArray:
+def as_ecg(ecg: ArrayLike, fs: float, *, allow_half: bool = False) -> FloatArray:
     """A caller's samples as an array of floats, or a ValueError that says what is wrong."""
     samples = np.asarray(ecg)
     if samples.ndim != 1:
         raise ValueError(f"The ECG must be one lead, a 1-D array; its shape is {samples.shape}.")
     if not 50 <= fs < math.inf:
         raise ValueError(f"The sampling rate must be 50 Hz or more, not {fs!r}.")
-    return samples if samples.dtype in (np.float32, np.float64) else samples.astype(float)
+    kept = (np.float32, np.float64, *[np.float16] * allow_half)
+    return samples if samples.dtype in kept else samples.astype(float)
 
 
 def true_runs(mask: BoolArray) -> IntArray:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import DTypeLike
 
 from analysis.arrays import FloatArray, bridge_gaps
 
@@ -67,9 +68,10 @@ def in_blocks(
     transform: Callable[[FloatArray], FloatArray],
     block_samples: float,
     margin_samples: float,
+    dtype: DTypeLike | None = None,
 ) -> FloatArray:
     """``transform`` on overlapping blocks whose gaps are bridged. The gaps stay NaN."""
-    result = np.empty_like(signal)
+    result = np.empty_like(signal, dtype)
     block, margin = int(block_samples), int(margin_samples)
     for first in range(0, len(signal), block):
         start = max(first - margin, 0)

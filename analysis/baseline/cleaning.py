@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from analysis.arrays import FloatArray, as_ecg
 from analysis.baseline.hum import find_hum_hz, remove_hum
@@ -23,6 +24,10 @@ BASELINE_METHODS = MethodTable(
 
 _BLOCK_S = 600
 _MARGIN_S = 10
+# Two days at 256 Hz, and 200 MB in single precision.
+_MOST_SINGLE_SAMPLES = 50_000_000
+# Leaves room below the most that half precision holds.
+_MOST_HALF_MV = 10_000
 
 
 def remove_baseline(ecg: ArrayLike, fs: float, method: str = "median") -> FloatArray:
@@ -31,13 +36,29 @@ def remove_baseline(ecg: ArrayLike, fs: float, method: str = "median") -> FloatA
 
 
 def clean_ecg(ecg: FloatArray, fs: float, method: str = "default") -> FloatArray:
-    """The ECG without hum and wander. There is no low-pass: it would blur the EDR."""
+    """The ECG without hum and wander. There is no low-pass: it would blur the EDR.
+
+    A very long one is held in half precision, which keeps a microvolt of 2 mV. Widen each part of
+    it before computing, as ``windows_at`` and ``fir_filter`` do.
+    """
+    is_long = len(ecg) > _MOST_SINGLE_SAMPLES
+    is_halved = is_long and max(np.fmax.reduce(ecg), -np.fmin.reduce(ecg)) < _MOST_HALF_MV
     hum_hz = find_hum_hz(ecg, fs)
-    return _without_wander(ecg, fs, method, lambda block: remove_hum(block, fs, hum_hz))
+    return _without_wander(
+        ecg,
+        fs,
+        method,
+        lambda block: remove_hum(block, fs, hum_hz),
+        np.float16 if is_halved else None,
+    )
 
 
 def _without_wander(
-    ecg: FloatArray, fs: float, method: str, prepare: Callable[[FloatArray], FloatArray]
+    ecg: FloatArray,
+    fs: float,
+    method: str,
+    prepare: Callable[[FloatArray], FloatArray],
+    dtype: DTypeLike | None = None,
 ) -> FloatArray:
     estimate_wander = BASELINE_METHODS.load(method)
 
@@ -45,4 +66,4 @@ def _without_wander(
         block = prepare(block)
         return block - estimate_wander(block, fs)
 
-    return in_blocks(ecg, transform, _BLOCK_S * fs, _MARGIN_S * fs)
+    return in_blocks(ecg, transform, _BLOCK_S * fs, _MARGIN_S * fs, dtype)

@@ -27,7 +27,7 @@ _SHORTEST_ECG_S = 1.0
 
 def detect_beats(ecg: ArrayLike, fs: float, method: str = "default") -> FloatArray:
     """The times of the R peaks in seconds, finer than a sample. Gaps (NaN) hold none."""
-    detect, samples = DETECTORS.load(method), as_ecg(ecg, fs)
+    detect, samples = DETECTORS.load(method), as_ecg(ecg, fs, allow_half=method == "default")
     if len(samples) < _SHORTEST_ECG_S * fs:
         return np.zeros(0)
     return time_precisely(samples, fs, detect(samples, fs))

@@ -5,6 +5,8 @@ beats; the rhythm then throws out weak ones that do not fit, and fetches weak on
 pause. Every level is local, so a flat or noisy stretch affects only its own beats.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
 
@@ -18,6 +20,7 @@ _ENVELOPE_S = 0.12
 _REFRACTORY_S = 0.2
 _LEVEL_BLOCK_S = 1.6
 _LEVEL_BLOCKS = 7
+_PIECE_BLOCKS = 2000
 # Heights, as shares of the way from the noise to the local QRS level.
 _SURE_SHARE_CLEAN = 0.28
 _SURE_SHARE_NOISY = 0.48
@@ -33,13 +36,9 @@ _RHYTHM_BEATS = 21
 
 
 def detect(ecg: FloatArray, fs: float) -> FloatArray:
-    envelope, rate_hz = _qrs_envelope(ecg, fs)
-    peaks = _candidates(envelope, rate_hz)
-    if len(peaks) == 0:
+    times_s, height, level, noise = map(np.concatenate, zip(*_peaks_by_piece(ecg, fs), strict=True))
+    if len(times_s) == 0:
         return np.zeros(0)
-    height = envelope[peaks]
-    times_s = (peaks + parabolic_offset(envelope[peaks - 1], height, envelope[peaks + 1])) / rate_hz
-    level, noise = _local_levels(envelope, rate_hz, peaks)
     # A stretch with far smaller peaks than the night's holds no ECG.
     audible = height > 0.02 * np.percentile(level, 75)
     share = (height - noise) / np.maximum(level - noise, 1e-30)
@@ -55,12 +54,30 @@ def detect(ecg: FloatArray, fs: float) -> FloatArray:
     return times_s[is_beat]
 
 
-def _qrs_envelope(ecg: FloatArray, fs: float) -> tuple[FloatArray, float]:
+def _peaks_by_piece(ecg: FloatArray, fs: float) -> Iterator[list[FloatArray]]:
+    """The candidates' times, heights, levels and noise. Pieces keep a Holter's envelope small."""
     step = max(1, int(fs // _WORKING_RATE_HZ))
+    rate_hz = fs / step / 2
+    block = int(_LEVEL_BLOCK_S * rate_hz)
+    length, margin = _PIECE_BLOCKS * block, _LEVEL_BLOCKS * block
+    for first in range(0, -(-len(ecg) // (2 * step)), length):
+        start = max(first - margin, 0)
+        envelope = _qrs_envelope(
+            ecg[2 * step * start : 2 * step * (first + length + margin)], fs, step
+        )
+        peaks = _candidates(envelope, rate_hz)
+        peaks = peaks[(start + peaks >= first) & (start + peaks < first + length)]
+        offsets = parabolic_offset(envelope[peaks - 1], envelope[peaks], envelope[peaks + 1])
+        levels = _local_levels(envelope, block, peaks)
+        yield [(start + peaks + offsets) / rate_hz, envelope[peaks], *levels]
+
+
+def _qrs_envelope(ecg: FloatArray, fs: float, step: int) -> FloatArray:
+    """At every second ``step``."""
     band = fir_filter(ecg, band_pass_taps(fs, *_BAND_HZ, _FILTER_S), step)
     window = np.hanning(int(_ENVELOPE_S * fs / step) // 2 * 2 + 3)
     energy = fir_filter(np.square(band, out=band), window / window.sum(), 2)
-    return np.sqrt(energy, out=energy), fs / step / 2
+    return np.sqrt(energy, out=energy)
 
 
 def _candidates(envelope: FloatArray, rate_hz: float) -> IntArray:
@@ -77,10 +94,9 @@ def _candidates(envelope: FloatArray, rate_hz: float) -> IntArray:
 
 
 def _local_levels(
-    envelope: FloatArray, rate_hz: float, peaks: IntArray
+    envelope: FloatArray, length: int, peaks: IntArray
 ) -> tuple[FloatArray, FloatArray]:
     """At each peak, the usual height of a QRS complex and of what lies between two."""
-    length = int(_LEVEL_BLOCK_S * rate_hz)
     blocks = np.sort(np.pad(envelope, (0, -len(envelope) % length), "reflect").reshape(-1, length))
     level = percentile_filter(blocks[:, -1], 40, _LEVEL_BLOCKS, mode="mirror")
     return level[peaks // length], blocks[:, int(0.35 * length)][peaks // length]

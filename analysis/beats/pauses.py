@@ -46,7 +46,7 @@ def _is_silent(recorded: FloatArray, clean: FloatArray, fs: float, beats_s: Floa
     half = round(QRS_HALF_WIDTH_S * fs)
     peaks = np.round(beats_s * fs).astype(int)
     part = slice(max(peaks[0] - half, 0), peaks[-1] + half + 1)
-    recorded, clean, peaks = recorded[part], clean[part], peaks - part.start
+    recorded, clean, peaks = recorded[part], clean[part].astype(recorded.dtype), peaks - part.start
     if not np.isfinite(recorded).all():
         return False
     before, after = peaks[_NEIGHBOURS : _NEIGHBOURS + 2]

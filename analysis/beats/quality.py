@@ -30,6 +30,7 @@ _FAIR_LIKENESS, _GOOD_LIKENESS = 0.7, 0.92
 _LEAST_SHARPNESS = 0.13
 # The share of samples at the recording's highest or lowest value.
 _MOST_CLIPPED = 0.25
+_BEATS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +75,26 @@ def describe_complexes(
     """Contrast, likeness and sharpness of each minute's typical beat; 0 where it has none."""
     if len(beats_s) < 3:
         return np.zeros((3, minute_count))
+    parts = [
+        _describe_beats(clean, fs, beats_s[first : first + _BEATS_AT_ONCE + 2])
+        for first in range(0, len(beats_s) - 2, _BEATS_AT_ONCE)
+    ]
+    measures = np.hstack(parts)
+    return np.nan_to_num([minute_quantiles(beats_s[2:], each, minute_count) for each in measures])
+
+
+def _describe_beats(clean: FloatArray, fs: float, beats_s: FloatArray) -> FloatArray:
+    """Of each beat but the first two."""
     step = max(1, int(fs // 100))
+    start = max(int((beats_s[0] - 1) * fs / step), 0)
+    clean = clean[start * step : int((beats_s[-1] + 1) * fs)]
     band = fir_filter(clean, band_pass_taps(fs, *QRS_BAND_HZ, 0.25), step)
 
     def around(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArray:
         half = round(QRS_HALF_WIDTH_S * rate_hz)
-        return windows_at(signal, np.round(times_s * rate_hz).astype(int) - half, 2 * half + 1)
+        return windows_at(
+            signal, np.round(times_s * rate_hz).astype(int) - start - half, 2 * half + 1
+        )
 
     complexes = around(band, fs / step, beats_s)
     height = np.abs(complexes).max(axis=1)
@@ -91,8 +106,7 @@ def describe_complexes(
     likeness = np.maximum(
         *((shapes[2:] * other).sum(axis=1) for other in (shapes[1:-1], shapes[:-2]))
     )
-    measures = (contrast[1:], likeness, sharpness[2:])
-    return np.nan_to_num([minute_quantiles(beats_s[2:], each, minute_count) for each in measures])
+    return np.stack([contrast[1:], likeness, sharpness[2:]])
 
 
 def _amplitude_checks(

@@ -22,7 +22,7 @@ def time_precisely(ecg: FloatArray, fs: float, rough_s: FloatArray) -> FloatArra
     search, half = round(_SEARCH_S * fs), round((_SEARCH_S + _MARGIN_S) * fs)
     step = max(1, int(fs // 250))
     offsets = np.arange(-search, search + 1, step)
-    smoothing = _smoothing_matrix(half, offsets, fs).astype(ecg.dtype)
+    smoothing = _smoothing_matrix(half, offsets, fs).astype(np.promote_types(ecg.dtype, np.float32))
     centres = np.clip(np.round(rough_s * fs).astype(int), 0, len(ecg) - 1)
 
     parts = []
@@ -39,7 +39,9 @@ def time_precisely(ecg: FloatArray, fs: float, rough_s: FloatArray) -> FloatArra
     beats_s = (centres - search + step * np.where(depth > 3 * height, bottom, top)) / fs
 
     edges = ecg[np.clip([centres - search, centres, centres + search], 0, len(ecg) - 1)]
-    is_real = np.maximum(height, depth) > _SMALLEST_RELATIVE_HEIGHT * np.abs(edges).max(axis=0)
+    is_real = np.maximum(height, depth) > _SMALLEST_RELATIVE_HEIGHT * np.abs(
+        edges, dtype=float
+    ).max(axis=0)
     beats_s = np.sort(beats_s[is_real & (beats_s >= 0) & (beats_s < len(ecg) / fs)])
     return beats_s[np.diff(beats_s, prepend=-1) > _SAME_BEAT_S]
 

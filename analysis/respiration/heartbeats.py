@@ -54,7 +54,8 @@ class Heartbeats:
         Half a sample of jitter changes a complex more than breathing does.
         """
         complexes = self._cut(self.beats_s, offset_grid(-QRS_REACH_S, QRS_REACH_S))
-        sizes = complexes.std(axis=1)
+        parts = np.split(complexes, range(BEATS_AT_ONCE, len(complexes), BEATS_AT_ONCE))
+        sizes = np.concatenate([part.std(axis=1) for part in parts])
         whole = np.flatnonzero(np.isfinite(sizes))
         peaks_s, is_typical = self.beats_s.astype(float), np.zeros(len(complexes), dtype=bool)
         if len(whole) == 0:

@@ -17,6 +17,9 @@ LONGEST_BRIDGE_S = 5.0
 MINUTE_SAMPLES = round(MINUTE_S * EDR_FS)
 #: Where a breathing rate is looked for.
 SEARCHED_HZ = (0.08, 0.8)
+_SAMPLES_AT_ONCE = 2**16
+# A knot so far away moves a spline by less than rounding.
+_SPLINE_REACH = 32
 
 
 def even_times(duration_s: float) -> FloatArray:
@@ -51,9 +54,15 @@ def interpolate(series: EdrSeries, times_s: FloatArray) -> FloatArray:
     known_s, values = without_gaps(series)
     signal = np.full(len(times_s), np.nan)
     covered = is_covered(known_s, times_s)
-    if covered.any():
-        spline = CubicSpline(known_s, values, bc_type="natural")
-        signal[covered] = spline(np.clip(times_s[covered], known_s[0], known_s[-1]))
+    if not covered.any():
+        return signal
+    for first in range(0, len(times_s), _SAMPLES_AT_ONCE):
+        part = slice(first, first + _SAMPLES_AT_ONCE)
+        part_s = np.clip(times_s[part], known_s[0], known_s[-1])
+        start, stop = np.searchsorted(known_s, part_s[[0, -1]])
+        near = slice(max(start - _SPLINE_REACH, 0), stop + _SPLINE_REACH)
+        signal[part] = CubicSpline(known_s[near], values[near], bc_type="natural")(part_s)
+    signal[~covered] = np.nan
     return signal
 
 

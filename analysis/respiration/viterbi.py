@@ -13,7 +13,8 @@ def best_path(scores: FloatArray, move_costs: FloatArray | float) -> IntArray:
     totals = scores.astype(float)
     states = np.arange(scores.shape[1])
     costs = np.broadcast_to(move_costs, len(scores))
-    for before, row, ramp in zip(totals, totals[1:], np.outer(costs[1:], states), strict=False):
+    for before, row, cost in zip(totals, totals[1:], costs[1:].tolist(), strict=False):
+        ramp = cost * states
         # With a linear price, the best arrival from each side is a running maximum.
         from_below = np.maximum.accumulate(before + ramp) - ramp
         row += np.maximum.accumulate((from_below - ramp)[::-1])[::-1] + ramp

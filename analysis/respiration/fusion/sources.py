@@ -1,5 +1,6 @@
 """The EDRs that are fused: six of the complex's shape, the baseline's level and the RR interval."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +33,10 @@ class Sources(NamedTuple):
 
 def gather_sources(heartbeats: Heartbeats, times_s: FloatArray) -> Sources:
     shapes, growth = _shapes(heartbeats)
-    series = [heartbeats.typical_series(values) for values in (*shapes, _levels(heartbeats))]
-    series.append(rsa.derive(heartbeats))
-    signals = np.empty((len(series), len(times_s)), dtype=np.float32)
+    series = chain(
+        map(heartbeats.typical_series, (*shapes, _levels(heartbeats))), [rsa.derive(heartbeats)]
+    )
+    signals = np.empty((RR + 1, len(times_s)), dtype=np.float32)
     for signal, each in zip(signals, series, strict=True):
         signal[:] = band_pass(interpolate(each, times_s), BREATHING_BAND_HZ)
     signals[np.isnan(signals)] = 0
@@ -57,14 +59,18 @@ def _shapes(heartbeats: Heartbeats) -> tuple[FloatArray, FloatArray]:
     """``[shape, beat]``, and the mixture of them that is a larger complex."""
     complexes = heartbeats.complexes(-QRS_REACH_S, QRS_REACH_S)
     complexes -= complexes.mean(axis=1, keepdims=True)
-    typical = complexes[heartbeats.alignment.is_typical & np.isfinite(complexes[:, 0])]
-    # Changes from beat to beat are breathing's; the complexes themselves differ most by posture.
-    changes = np.diff(typical, axis=0)
-    changes /= np.linalg.norm(changes, axis=1, keepdims=True) + 1e-12
-    directions = np.linalg.eigh((changes.T @ changes).astype(float)).eigenvectors
+    typical = np.flatnonzero(heartbeats.alignment.is_typical & np.isfinite(complexes[:, 0]))
+    scatter = np.zeros((complexes.shape[1],) * 2)
+    for first in range(0, len(typical), BEATS_AT_ONCE):
+        # Changes from beat to beat are breathing's; the complexes differ most by posture.
+        changes = np.diff(complexes[typical[first : first + BEATS_AT_ONCE + 1]], axis=0)
+        changes /= np.linalg.norm(changes, axis=1, keepdims=True) + 1e-12
+        scatter += changes.T @ changes
+    directions = np.linalg.eigh(scatter).eigenvectors
     directions = directions[:, : -SHAPE_COUNT - 1 : -1].astype(np.float32)
-    growth = typical.sum(axis=0) @ directions
-    return (complexes @ directions).T, growth / (np.linalg.norm(growth) + 1e-12)
+    shapes = complexes @ directions
+    growth = shapes[typical].sum(axis=0)
+    return shapes.T, growth / (np.linalg.norm(growth) + 1e-12)
 
 
 def _levels(heartbeats: Heartbeats) -> FloatArray:

@@ -15,6 +15,7 @@ from analysis.respiration.viterbi import best_path
 
 FRAME_SAMPLES = round(24 * EDR_FS)
 FRAMES_A_MINUTE = 6
+FRAMES_AT_ONCE = 720
 #: Zero padding to steps of half a breath a minute.
 FFT_SAMPLES = 480
 #: Price, in log power, of a change of one breath a minute from one frame to the next.
@@ -32,11 +33,18 @@ def estimate(
         return np.empty(0)
     filtered = np.nan_to_num(in_band(signal, BREATHING_BAND_HZ, filtered_to_hz))
     hop = MINUTE_SAMPLES // FRAMES_A_MINUTE
-    frequencies_hz, spectra = short_spectra(filtered, FRAME_SAMPLES, hop, FFT_SAMPLES)
-    rates = frequencies_hz * MINUTE_S
-    power = _with_harmonics(np.abs(spectra) ** 2, rates)
-    scores = np.log(power / (power.max(axis=1, keepdims=True) + 1e-300) + FLOOR)
-    path = best_path(scores, CHANGE_COST * (rates[1] - rates[0]))
+    blocks = []
+    for first in range(0, len(filtered), FRAMES_AT_ONCE * hop):
+        start = max(first - MINUTE_SAMPLES, 0)
+        part = filtered[start : first + FRAMES_AT_ONCE * hop + MINUTE_SAMPLES]
+        frequencies_hz, spectra = short_spectra(part, FRAME_SAMPLES, hop, FFT_SAMPLES)
+        rates = frequencies_hz * MINUTE_S
+        power = _with_harmonics(
+            np.abs(spectra[(first - start) // hop :][:FRAMES_AT_ONCE]) ** 2, rates
+        )
+        shares = power / (power.max(axis=1, keepdims=True) + 1e-300)
+        blocks.append(np.log(shares + FLOOR, dtype=np.float32))
+    path = best_path(np.vstack(blocks), CHANGE_COST * (rates[1] - rates[0]))
     frames = np.flatnonzero(np.isfinite(signal[hop // 2 :: hop]))
     return mean_by_minute(frames // FRAMES_A_MINUTE, rates[path[frames]], minute_count)
 
