@@ -26,7 +26,7 @@ GROUPS = {
         *("swing", "swing_by_night", "swing_by_stretch", "breath_by_night", "breath"),
         *("level_by_night", "missing", "pace"),
     ),
-    "state": ("regularity", "level", "breathing_rate"),
+    "state": ("regularity", "level", "breathing_rate", "near_start", "near_end"),
     "edr": ("edr_swing", "edr_breath"),
     "spo2": ("spo2_swing", "spo2_level", "spo2_present"),
 }
@@ -40,6 +40,8 @@ _LONGEST_BRIDGE_S = 5
 _FLOOR = 0.005
 # About a breath.
 _REGULARITY_LAG_S = 4
+# People lie awake at a night's ends. This fades too soon to tell the network how long a night is.
+_FALLING_ASLEEP_S = 30 * MINUTE_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +109,9 @@ def _state_rows(breathing: np.ndarray, trend: FloatArray) -> list[FloatArray]:
     power = _smooth(np.abs(breathing) ** 2, 15) + _FLOOR**2
     echo = _smooth(_turn(breathing, _REGULARITY_LAG_S * _RATE_HZ), 15)
     rate_hz = np.angle(_smooth(_turn(breathing, 1), 15)) * _RATE_HZ / (2 * np.pi)
-    return [3 * (np.abs(echo) / power - 0.5), 4 * (trend + 0.15), 12 * (rate_hz - 0.25)]
+    edge = 3 * np.exp(-np.arange(len(trend)) / (_RATE_HZ * _FALLING_ASLEEP_S))
+    regularity = np.abs(echo) / power
+    return [3 * (regularity - 0.5), 4 * (trend + 0.15), 12 * (rate_hz - 0.25), edge, edge[::-1]]
 
 
 def _edr_rows(night: Night, edr: str | None) -> list[FloatArray]:

@@ -20,6 +20,8 @@ _MOST_UNSCORED = 0.2
 _MOST_NON_SINUS = 0.1
 #: Apnea can keep to the last hours, and to REM sleep.
 _SLEEP_TO_RULE_OUT_MINUTES = 180
+# A restful day can look half asleep. So sleep must fill this share, unless there is a night of it.
+_SLEEP_TO_RULE_OUT_SHARE, _AMPLE_SLEEP_MINUTES = 0.6, 300
 # The same, for the sleep that the results and models of release 0.1.0 hold as evidence.
 _COARSE_SLEEP_MINUTES = 120
 #: The oximeter can do without the heart, but not without an adult who sleeps.
@@ -88,8 +90,12 @@ def _blind_spots(findings: Findings, calibration: Calibration) -> Iterator[Note]
         text = f"{non_sinus:.0%} of the beats are ectopic or misread, which can hide apnea."
         yield Note("many-odd-beats", text)
     slept, coarse = findings.slept_minutes, evidence(scored, "asleep")
-    if slept is not None and slept < _SLEEP_TO_RULE_OUT_MINUTES:
-        text = f"The heart suggests about {hours_and_minutes(slept)} of sleep"
-        yield Note("little-sleep", f"{text}, and ruling out apnea needs 3 hours.")
+    needed = min(_SLEEP_TO_RULE_OUT_SHARE * len(scored), _AMPLE_SLEEP_MINUTES)
+    if slept is not None and slept < max(needed, _SLEEP_TO_RULE_OUT_MINUTES):
+        yield Note(
+            "little-sleep",
+            f"The heart suggests about {hours_and_minutes(slept)} of sleep in "
+            f"{hours_and_minutes(len(scored))}, which is too little to rule out apnea.",
+        )
     if coarse and sum(coarse) < _COARSE_SLEEP_MINUTES:
         yield Note("little-sleep", "The heart rate suggests less than two hours of sleep.")

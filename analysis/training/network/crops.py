@@ -17,7 +17,7 @@ _GAIN_MEAN, _GAIN_SPREAD = -0.15, 0.35
 _ADDITIVE = ("swing", "swing_by_night", "swing_by_stretch", "breath_by_night", "pace")
 #: The share of crops from which each further signal is left out, so that the beats alone do too.
 _LEFT_OUT = {"spo2": 0.6, "edr": 0.3}
-_LEVEL_SPREAD = 0.4
+_LEVEL_SPREAD = 0.55
 
 
 def draw_batch(

@@ -31,6 +31,8 @@ _ASLEEP_AFTER_APNEA_MINUTES = 5
 # Few people have stages. The others' nights show how unlike sleeping hearts are: in this share of
 # their crops, each minute counts as asleep with the usual probability.
 _GUESSED_SHARE, _USUAL_SLEEP = 0.25, 0.85
+#: At each end of such a night.
+_UNGUESSED_MINUTES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ def make_examples(
     labellings = [(1.0, targets)]
     if not len(labelled.asleep):
         guessed = targets.copy()
-        guessed[ASLEEP, usable & np.isnan(targets[ASLEEP])] = _USUAL_SLEEP
+        is_open = usable & np.isnan(targets[ASLEEP])
+        is_open[:_UNGUESSED_MINUTES] = is_open[-_UNGUESSED_MINUTES:] = False
+        guessed[ASLEEP, is_open] = _USUAL_SLEEP
         labellings = [(1 - _GUESSED_SHARE, targets), (_GUESSED_SHARE, guessed)]
     return [
         Example(

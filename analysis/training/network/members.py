@@ -10,15 +10,15 @@ import numpy as np
 from analysis.classifiers.network.layers import OUTPUTS, Layer
 from analysis.training.network.examples import Example
 
-# Steps of 5 s, then 10 s, then 30 s, then a minute; it sees about 35 minutes in all.
+# Steps of 5 s, then 10 s, then 30 s, then a minute; it sees about 20 minutes in all.
 LAYERS = (
     Layer("plain", 32, 11, stride=5),
     *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2)),
-    Layer("plain", 32, 4, stride=2),
-    *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2, 4)),
-    Layer("mean", 32, 3, stride=3),
-    Layer("plain", 32, 3),
-    *(Layer("residual", 32, 3, dilation=dilation) for dilation in (1, 2, 4, 8, 16)),
+    Layer("plain", 48, 4, stride=2),
+    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 2, 4)),
+    Layer("mean", 48, 3, stride=3),
+    Layer("plain", 48, 3),
+    *(Layer("residual", 48, 3, dilation=dilation) for dilation in (1, 2, 4, 8)),
     Layer("output", len(OUTPUTS), 2, stride=2),
 )
 

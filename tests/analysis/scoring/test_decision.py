@@ -82,7 +82,9 @@ def slept(total, count=400, probability=0.05):
         ("no-sleep-window", [minutes(780)], [minutes(781)]),
         ("blunted-response", [minutes(swing=0.01)], [minutes(swing=0.0099)]),
         ("many-odd-beats", [minutes(non_sinus=0.1)], [minutes(non_sinus=0.101)]),
-        ("little-sleep", slept(180), slept(179)),
+        ("little-sleep", slept(180, 240), slept(179, 240)),
+        ("little-sleep", slept(240), slept(239)),
+        ("little-sleep", slept(300, 700), slept(299, 700)),
         (
             "hypoxaemia",
             [minutes(9, spo2=89), minutes(spo2=95)],
