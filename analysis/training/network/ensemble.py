@@ -26,7 +26,7 @@ from analysis.training.network.members import LAYERS, plan_members, trained_memb
 from analysis.training.parallel import map_parallel
 from analysis.training.running import run_models, run_without_edr
 
-STEPS = 1400
+STEPS = 3200
 MEMBERS_PER_FOLD = 3
 #: What the network reads beside the beats, in the nights that have their ECG.
 EDR = "r-amplitude"

@@ -19,7 +19,7 @@ from analysis.version import __version__
 #: How much a minute counts, by the output that it teaches. The clinics' nights are few.
 _WEIGHTS = {APNEA: 1.0, CLINIC_APNEA: 1.3, HUGCDN_APNEA: 0.7}
 #: A Holter's labels are coarse: its day counts as this many minutes.
-_HOLTER_MINUTES = 720
+_HOLTER_MINUTES = 900
 # Channels are scaled by their recording, so an afternoon alone looks unlike that of a whole day.
 _WHOLE_SHARE, _DAY_SHARE, _NIGHT_SHARE = 0.3, 0.45, 0.25
 _DAY_PIECE_MINUTES = (180, 300, 420)

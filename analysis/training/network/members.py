@@ -1,7 +1,9 @@
 """The ensemble's members: which there are, and each trained once and kept on disk."""
 
 import hashlib
+import math
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +26,12 @@ LAYERS = (
 
 
 def plan_members(folds: Sequence[int], members_per_fold: int, steps: int) -> list[dict[str, Any]]:
+    """Long training suits Apnea-ECG and short training the clinics' patients, and a mix beats both.
+    So a fold's first member takes all the steps, its second half, its third a third."""
     left_out: Sequence[int | None] = folds if len(folds) > 1 else [None]
     return [
-        {"number": number, "left_out_fold": fold, "steps": steps}
-        for number, fold in enumerate([*left_out] * members_per_fold)
+        {"number": number, "left_out_fold": fold, "steps": math.ceil(steps / (rank + 1))}
+        for number, (rank, fold) in enumerate(product(range(members_per_fold), left_out))
     ]
 
 
