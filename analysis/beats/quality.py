@@ -52,7 +52,8 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
     mean_rr_s = minute_means(ends_s, rr_s, count)
     coverage = np.nan_to_num(mean_rr_s) * np.diff(minute_bounds(ends_s, count)) / MINUTE_S
     usable, score = coverage >= _LEAST_COVERAGE, np.minimum(coverage / 0.95, 1)
-    has_signal, pauses_s = coverage > 0, np.zeros((0, 2))
+    has_signal = coverage > 0
+    pauses_s: FloatArray = np.zeros((0, 2))
 
     if recording.ecg is not None and clean is not None:
         has_signal, clipped = _amplitude_checks(recording.ecg, recording.fs, count)

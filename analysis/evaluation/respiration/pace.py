@@ -17,7 +17,7 @@ RATES_PER_MINUTE = (7, 10, 30, 41)
 
 def rates_at(header: Path, per_minute: float) -> FloatArray:
     """The derived and the true rate of each minute. The heart changes its pace too."""
-    record = read_record(header, speed=per_minute / np.nanmedian(read_record(header).rate))
+    record = read_record(header, speed=per_minute / float(np.nanmedian(read_record(header).rate)))
     derived = np.nan_to_num(derive_respiration(record.ecg, record.fs).rate_per_minute)
     return np.stack([derived, record.rate])[:, np.isfinite(record.rate)]
 
