@@ -4,7 +4,7 @@ Breathing enters by its envelope and its pace, not as a wave. So every channel i
 timing of the beats hardly shows, and training can stretch a night without distorting a breath.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ GROUPS = {
 }
 
 _RATE_HZ = 2
+_SAMPLES_AT_ONCE = 2**16
 _SLOW_HZ = 0.13
 _BREATHING_HZ = (0.15, 0.5)
 _TREND_S = 60
@@ -91,26 +92,23 @@ def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Ch
 
 def _heart_rows(
     parts: _Parts, cycles: FloatArray, trend: FloatArray, present: BoolArray
-) -> list[FloatArray]:
-    return [
-        12 * parts.slow,
-        0.6 * parts.slow / _spread(parts.slow[present]),
-        0.7 * cycles / (np.sqrt(np.abs(_smooth(cycles**2, _TREND_S))) + 0.003),
-        1.5 * (parts.envelope - np.median(parts.envelope[present])),
-        parts.envelope + 4,
-        10 * (trend - np.median(trend[present])),
-        present - 1.0,
-        4 * parts.pace,
-    ]
+) -> Iterator[FloatArray]:
+    yield 12 * parts.slow
+    yield 0.6 * parts.slow / _spread(parts.slow[present])
+    yield 0.7 * cycles / (np.sqrt(np.abs(_smooth(cycles**2, _TREND_S))) + 0.003)
+    yield 1.5 * (parts.envelope - np.median(parts.envelope[present]))
+    yield parts.envelope + 4
+    yield 10 * (trend - np.median(trend[present]))
+    yield present - 1.0
+    yield 4 * parts.pace
 
 
 def _state_rows(breathing: np.ndarray, trend: FloatArray) -> list[FloatArray]:
     """What tells sleep from wake even where the whole recording is one or the other."""
-    power = _smooth(np.abs(breathing) ** 2, 15) + _FLOOR**2
-    echo = _smooth(_turn(breathing, _REGULARITY_LAG_S * _RATE_HZ), 15)
+    regularity = np.abs(_smooth(_turn(breathing, _REGULARITY_LAG_S * _RATE_HZ), 15))
+    regularity /= _smooth(np.abs(breathing) ** 2, 15) + _FLOOR**2
     rate_hz = np.angle(_smooth(_turn(breathing, 1), 15)) * _RATE_HZ / (2 * np.pi)
     edge = 3 * np.exp(-np.arange(len(trend)) / (_RATE_HZ * _FALLING_ASLEEP_S))
-    regularity = np.abs(echo) / power
     return [3 * (regularity - 0.5), 4 * (trend + 0.15), 12 * (rate_hz - 0.25), edge, edge[::-1]]
 
 
@@ -149,13 +147,21 @@ def _sampled(series: BeatSeries, night: Night) -> tuple[FloatArray, BoolArray]:
 
 
 def _decompose(signal: FloatArray, present: BoolArray) -> _Parts:
+    breathing = hilbert(
+        band_pass(signal, _RATE_HZ, *_BREATHING_HZ) * present, next_fast_len(len(signal))
+    )[: len(signal)]
+    pace = _change_of_pace(breathing)
+    power = np.abs(breathing) ** 2
+    pace /= _smooth(power, 3) + _FLOOR**2
     slow = zero_phase(butter(3, _SLOW_HZ, fs=_RATE_HZ, output="sos"), signal, 30)
-    band = band_pass(signal, _RATE_HZ, *_BREATHING_HZ) * present
-    breathing = hilbert(band, next_fast_len(len(signal)))[: len(signal)]
-    power, turn = np.abs(breathing) ** 2, _turn(breathing, 1)
-    now, usual = _smooth(turn, 3), _smooth(turn, 120)
-    pace = np.angle(now * usual.conj()) * np.abs(now) / (_smooth(power, 3) + _FLOOR**2)
     return _Parts(slow, breathing, np.log(_smooth(power, 1.5) / 2 + _FLOOR**2) / 2, pace)
+
+
+def _change_of_pace(breathing: np.ndarray) -> FloatArray:
+    """The turn of the phase less its usual one, times the power."""
+    usual = np.angle(_smooth(_turn(breathing, 1), 120))
+    now = _smooth(_turn(breathing, 1), 3)
+    return ((np.angle(now) - usual + np.pi) % (2 * np.pi) - np.pi) * np.abs(now)
 
 
 def _turn(analytic: np.ndarray, lag: int) -> np.ndarray:
@@ -173,4 +179,8 @@ def _smooth(signal: np.ndarray, sigma_s: float) -> np.ndarray:
         return gaussian_filter1d(signal, sigma)
     radius = int(4 * sigma)
     bell = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
-    return oaconvolve(np.pad(signal, radius, "symmetric"), bell / bell.sum(), "valid")
+    padded, smooth = np.pad(signal, radius, "symmetric"), np.empty_like(signal)
+    for first in range(0, len(signal), _SAMPLES_AT_ONCE):
+        part = padded[first : first + _SAMPLES_AT_ONCE + 2 * radius]
+        smooth[first : first + _SAMPLES_AT_ONCE] = oaconvolve(part, bell / bell.sum(), "valid")
+    return smooth

@@ -6,6 +6,7 @@ import json
 import zipfile
 import zlib
 from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,7 @@ def save_model(model: Model, path: Path) -> None:
     draft.replace(path)
 
 
+@lru_cache(maxsize=2)
 def parse_model(content: bytes, name: str) -> Model:
     card = parse_card(io.BytesIO(content), name)
     try:

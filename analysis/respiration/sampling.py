@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import hann
@@ -88,7 +87,7 @@ def by_minute(signal: FloatArray, minute_count: int) -> FloatArray:
 
 def short_spectra(
     signals: FloatArray, frame: int, hop: int, fft_samples: int
-) -> tuple[FloatArray, NDArray[np.complex128]]:
+) -> tuple[FloatArray, np.ndarray]:
     """Frequencies that breathing can have, and ``[..., frame, frequency]`` of the last axis.
 
     Frame ``n`` is centred on the middle of the samples from ``n * hop`` to ``(n + 1) * hop``.
@@ -97,9 +96,10 @@ def short_spectra(
     lines = np.flatnonzero((frequencies_hz >= SEARCHED_HZ[0]) & (frequencies_hz <= SEARCHED_HZ[1]))
     # So few lines are wanted that a matrix product is quicker and smaller than an FFT.
     waves = np.exp(-2j * np.pi * np.outer(np.arange(frame), lines) / fft_samples)
-    waves = np.ascontiguousarray(waves * hann(frame, sym=False)[:, None]).view(float)
+    kind = np.promote_types(signals.dtype, np.complex64)
+    waves = np.ascontiguousarray(waves * hann(frame, sym=False)[:, None], kind).view(signals.dtype)
     before = (frame - hop) // 2
     after = frame - hop - before + -signals.shape[-1] % hop
     padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(before, after)])
     frames = np.ascontiguousarray(sliding_window_view(padded, frame, axis=-1)[..., ::hop, :])
-    return frequencies_hz[lines], (frames @ waves).view(complex)
+    return frequencies_hz[lines], (frames @ waves).view(kind)

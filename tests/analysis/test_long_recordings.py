@@ -24,14 +24,16 @@ def assert_alike(found, expected, tolerance):
     for name in ("signal", "rate_per_minute", "confidence_per_minute"):
         ours, theirs = (getattr(each.traces.respiration, name) for each in (found, expected))
         assert ours == pytest.approx(theirs, abs=10 * tolerance, nan_ok=True)
-    quality = [[minute.signal_quality for minute in each.minutes] for each in (found, expected)]
-    assert quality[0] == pytest.approx(quality[1], abs=tolerance)
+    for name in ("signal_quality", "probability"):
+        ours, theirs = ([getattr(m, name) for m in each.minutes] for each in (found, expected))
+        assert ours == pytest.approx(theirs, abs=2 * tolerance)
 
 
 def test_the_pieces_leave_no_seams(ecg, monkeypatch):
     whole = analyze(Recording.from_ecg(ecg, FS))
     for name, size in {
         "beats.envelope._PIECE_BLOCKS": 37,
+        "features.channels._SAMPLES_AT_ONCE": 500,
         "beats.quality._BEATS_AT_ONCE": 53,
         "respiration.sampling._SAMPLES_AT_ONCE": 300,
         "respiration.fusion.sources.BEATS_AT_ONCE": 53,

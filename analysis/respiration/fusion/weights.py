@@ -62,17 +62,19 @@ def _covariances(sources: FloatArray) -> FloatArray:
     for region in (_locate_breathing(power, frequencies_hz), 1):
         rows = (
             (spectra * region)
-            .view(float)
+            .view(power.dtype)
             .reshape(len(sources), -1, FRAMES_A_MINUTE * 2 * len(frequencies_hz))
         )
         covariances.append(rows.transpose(1, 0, 2) @ rows.transpose(1, 2, 0))
-    return np.stack(covariances)
+    return np.stack(covariances, dtype=float)
 
 
 def _locate_breathing(power: FloatArray, frequencies_hz: FloatArray) -> FloatArray:
     """``[frame, frequency]``, 1 at each frame's likeliest frequency."""
     # What is not breathing falls off about as 1/f, and would otherwise win at the low end.
-    shares = gaussian_filter(power * frequencies_hz, (0, 0.8, 0.7), mode="nearest")
+    shares = gaussian_filter(
+        power * frequencies_hz.astype(power.dtype), (0, 0.8, 0.7), mode="nearest"
+    )
     shares /= shares.sum(axis=2, keepdims=True) + 1e-30
     peakedness = np.sum(shares**2, axis=2, keepdims=True)
     votes = np.sum(shares * peakedness**2, axis=0)
