@@ -14,5 +14,6 @@ APNEA_METHODS = MethodTable(
         "edr-wavelets": Method("EDR features alone (Sharma)", "edr_wavelets:METHOD"),
         "hermite": Method("Hermite coefficients (Sharma)", "hermite:METHOD"),
         "edr-spectrum": Method("EDR spectrum (Sadr)", "edr_spectrum:METHOD"),
+        "edr-log-spectrum": Method("EDR log spectrum (after Sadr)", "edr_log_spectrum:METHOD"),
     },
 )

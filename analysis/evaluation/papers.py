@@ -25,7 +25,8 @@ def report(data: Path, jobs: int) -> str:
         _table("the heart-rate half", "hrv-edr", "rsa", nights, jobs),
     ]
     if belted := with_chest(nights):
-        tables.append(_table("from the chest", "edr-spectrum", CHEST, belted, jobs))
+        methods = ("edr-spectrum", "edr-log-spectrum")
+        tables += [_table("from the chest", method, CHEST, belted, jobs) for method in methods]
     return "\n\n".join(tables)
 
 

@@ -15,3 +15,9 @@ def extract(night: Night, edr: str) -> FloatArray:
     for minute, _, values in each_minute(edr_series(night, edr), night.minute_count):
         features[minute] = [values.mean(), values.std(ddof=1), *beat_spectrum(values)]
     return features
+
+
+def extract_logarithms(night: Night, edr: str) -> FloatArray:
+    features = extract(night, edr)
+    features[:, 2:] = np.log(features[:, 2:] + 1e-12)
+    return features

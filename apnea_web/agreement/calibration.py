@@ -22,8 +22,8 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, check
 from apnea_web.accounts.models import Clinic, User
 from apnea_web.accounts.services import lock_accounts
+from apnea_web.agreement.compared import Night, once_each
 from apnea_web.agreement.groups import describe_signals
-from apnea_web.agreement.nights import Night, once_each
 from apnea_web.dates import format_date
 from apnea_web.errors import Refused
 from apnea_web.studies.models import Analysis

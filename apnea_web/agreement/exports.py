@@ -9,8 +9,8 @@ from django.utils import timezone
 from analysis.evaluation.agreement.tables import agreement_tables
 from analysis.version import __version__
 from apnea_web.accounts.models import Clinic
+from apnea_web.agreement.compared import Night, left_out
 from apnea_web.agreement.groups import Group
-from apnea_web.agreement.nights import Night, left_out
 from apnea_web.agreement.plots import draw_plots
 from apnea_web.dates import format_date
 from apnea_web.reports.exports.spreadsheet import write_csv

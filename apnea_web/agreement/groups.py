@@ -9,7 +9,7 @@ from uuid import UUID
 
 from analysis.evaluation.agreement.figures import Pair
 from analysis.evaluation.agreement.tables import too_few
-from apnea_web.agreement.nights import Night, once_each
+from apnea_web.agreement.compared import Night, once_each
 
 _SIGNAL_TITLES = {"beats": "beats", "spo2": "SpO2", "edr": "EDR"}
 

@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from analysis.evaluation.agreement.figures import errors
 from analysis.evaluation.agreement.tables import signed
 from analysis.scoring import SEVERITY_BOUNDS
-from apnea_web.agreement.nights import Night
+from apnea_web.agreement.compared import Night
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 388, 34, 318
 #: Keeps a point at an axis's end clear of the frame.

@@ -9,9 +9,9 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.models import Clinic
 from apnea_web.agreement import calibration
+from apnea_web.agreement.compared import compared_nights, left_out
 from apnea_web.agreement.exports import EXPORTS
 from apnea_web.agreement.groups import Group, describe_signals, group_nights
-from apnea_web.agreement.nights import compared_nights, left_out
 from apnea_web.agreement.plots import draw_plots
 from apnea_web.errors import NotFound, Refused
 from apnea_web.references.models import Reference

@@ -3,6 +3,7 @@
 import json
 import zipfile
 from dataclasses import replace
+from operator import attrgetter
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,8 +17,9 @@ from analysis.features import hermite, hrv_edr
 from analysis.features.beat_series import edr_series
 from analysis.features.night import Night
 from analysis.models import load_model, model_files
-from analysis.preparation import prepare_night
 from analysis.respiration.heartbeats import Heartbeats
+from analysis.training.metrics import accuracy
+from analysis.training.paper_methods import Variant, cross_validate, extract_rows
 from tests.analysis.respiration.signals import breathing, breathing_ecg
 
 
@@ -92,8 +94,9 @@ def test_each_paper_judges_a_recording_by_its_own_rule():
     assert nights_right("hrv-edr", outcomes) == [False, False, True, True, True]
 
 
-def test_eight_nights_of_apnea_ecg_have_their_chest(shared_data):
+def test_sadrs_first_phase_on_the_chest_of_eight_nights(shared_data):
     nights = with_chest(load_nights(shared_data / "apnea-ecg"))
     assert len(nights) == 8
-    times_s, values = edr_series(prepare_night(nights[0].read()).night, "chest")
-    assert (len(times_s) > 25_000, values.std() > 0) == (True, True)
+    variant = Variant("edr-log-spectrum", "lda", "chest")
+    outcomes = cross_validate(variant, extract_rows(variant, nights, 1), attrgetter("record"), 1)
+    assert accuracy(outcomes) > 0.83

@@ -6,7 +6,7 @@ from analysis.evaluation.agreement.figures import errors
 from analysis.models import load_model
 from apnea_web.accounts.models import Clinic
 from apnea_web.agreement import calibration
-from apnea_web.agreement.nights import compared_nights
+from apnea_web.agreement.compared import compared_nights
 from apnea_web.reports.documents import current_pdf
 from apnea_web.studies.outcome import automatic_result
 from tests.analysis.scoring.nights import CALIBRATION, minutes

@@ -6,8 +6,8 @@ import pytest
 from auditlog.models import LogEntry
 from django.utils import timezone
 
+from apnea_web.agreement.compared import compared_nights
 from apnea_web.agreement.groups import group_nights
-from apnea_web.agreement.nights import compared_nights
 from apnea_web.references.models import Reference
 from apnea_web.references.services import attach_reference, remove_reference
 from apnea_web.reports.services import sign
