@@ -91,9 +91,9 @@ def bridge_gaps(signal: FloatArray) -> FloatArray:
 
     A signal without gaps is returned as it is, not copied. One that is all gap becomes zeros.
     """
-    missing = ~np.isfinite(signal)
-    if not missing.any():
+    if np.isfinite(signal).all():
         return signal
+    missing = ~np.isfinite(signal)
     if missing.all():
         return np.zeros_like(signal)
     runs = true_runs(missing)

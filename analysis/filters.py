@@ -75,10 +75,12 @@ def in_blocks(
     block, margin = int(block_samples), int(margin_samples)
     for first in range(0, len(signal), block):
         start = max(first - margin, 0)
-        transformed = transform(bridge_gaps(signal[start : first + block + margin]))
+        stretch = signal[start : first + block + margin]
+        transformed = transform(bridged := bridge_gaps(stretch))
         part = result[first : first + block]
         part[:] = transformed[first - start : first - start + len(part)]
-        part[~np.isfinite(signal[first : first + block])] = np.nan
+        if bridged is not stretch:
+            part[~np.isfinite(signal[first : first + block])] = np.nan
     return result
 
 
