@@ -11,7 +11,8 @@ from analysis.baseline.emd import intrinsic_modes
 from analysis.baseline.hum import find_hum_hz, remove_hum
 from analysis.baseline.hvd import largest_component
 from analysis.baseline.median import median_wander
-from analysis.evaluation.baseline import PUBLISHED, correlations
+from analysis.evaluation.baseline import correlations
+from analysis.evaluation.published_figures import BASELINE
 from analysis.simulation import ecg_from_beats
 
 
@@ -60,7 +61,7 @@ def test_hum_is_notched_only_where_it_is(fs, hum_hz):
 
 
 def test_hvd_is_not_below_the_thesis(shared_data):
-    for record, (published, _) in PUBLISHED.items():
+    for record, (published, _) in BASELINE.items():
         ours = correlations(shared_data / "mitdb", record, ("hvd",))[:, 0]
         assert np.all(ours > np.array(published) - 0.03)
 
