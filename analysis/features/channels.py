@@ -75,6 +75,7 @@ def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Ch
         return None
     trend = _smooth(log_rr, _TREND_S)
     parts = _decompose(log_rr - trend, present)
+    del ends_s, rr_s, log_rr  # Of 80 hours, these are 10 MB.
     cycles = parts.slow - _smooth(parts.slow, 20)
     rows_of = {
         "heart": lambda: _heart_rows(parts, cycles, trend, present),
@@ -179,8 +180,10 @@ def _smooth(signal: np.ndarray, sigma_s: float) -> np.ndarray:
         return gaussian_filter1d(signal, sigma)
     radius = int(4 * sigma)
     bell = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
-    padded, smooth = np.pad(signal, radius, "symmetric"), np.empty_like(signal)
+    smooth = np.empty_like(signal)
     for first in range(0, len(signal), _SAMPLES_AT_ONCE):
-        part = padded[first : first + _SAMPLES_AT_ONCE + 2 * radius]
+        start, stop = first - radius, min(first + _SAMPLES_AT_ONCE, len(signal)) + radius
+        beyond = (max(-start, 0), max(stop - len(signal), 0))
+        part = np.pad(signal[max(start, 0) : stop], beyond, "symmetric")
         smooth[first : first + _SAMPLES_AT_ONCE] = oaconvolve(part, bell / bell.sum(), "valid")
     return smooth

@@ -63,7 +63,7 @@ def coupling_spectrogram(beats_s: FloatArray, respiration: Respiration) -> Coupl
     if len(times_s) < WINDOW:
         return Coupling(np.empty(0), frequencies_hz[shown], np.empty((shown.sum(), 0)))
 
-    edr = respiration.signal if respiration.qrs_size is None else respiration.qrs_size
+    edr = respiration.signal if respiration.qrs_size is None else respiration.qrs_size.astype(float)
     edr = np.interp(times_s * respiration.fs, np.arange(len(edr)), edr)
     ends_s, rr_s = sinus_intervals(np.asarray(beats_s, dtype=float))
     covered = np.isfinite(edr) & is_covered(ends_s, times_s)

@@ -61,6 +61,7 @@ def respiration_from_beats(
     qrs_size = None
     if ecg is not None:
         qrs_size = interpolate(heartbeats.typical_series(heartbeats.alignment.sizes), times_s)
+        qrs_size = qrs_size.astype(np.float32)
     return Respiration(signal, EDR_FS, rate, confidence, method, qrs_size)
 
 

@@ -37,6 +37,7 @@ def test_the_pieces_leave_no_seams(ecg, monkeypatch):
         "beats.quality._BEATS_AT_ONCE": 53,
         "respiration.sampling._SAMPLES_AT_ONCE": 300,
         "respiration.fusion.sources.BEATS_AT_ONCE": 53,
+        "respiration.methods.fused.MINUTES_AT_ONCE": 5,
         "respiration.rates.tracking.FRAMES_AT_ONCE": 12,
         "respiration.rates.spectra.MINUTES_AT_ONCE": 5,
     }.items():

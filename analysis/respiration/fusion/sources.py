@@ -38,7 +38,8 @@ def gather_sources(heartbeats: Heartbeats, times_s: FloatArray) -> Sources:
     )
     signals = np.empty((RR + 1, len(times_s)), dtype=np.float32)
     for signal, each in zip(signals, series, strict=True):
-        signal[:] = band_pass(interpolate(each, times_s), BREATHING_BAND_HZ)
+        signal[:] = interpolate(each, times_s)
+        signal[:] = band_pass(signal, BREATHING_BAND_HZ)
     signals[np.isnan(signals)] = 0
 
     complex_mv = float(np.nanmedian(heartbeats.alignment.sizes))

@@ -75,7 +75,8 @@ def _locate_breathing(power: FloatArray, frequencies_hz: FloatArray) -> FloatArr
     shares = gaussian_filter(
         power * frequencies_hz.astype(power.dtype), (0, 0.8, 0.7), mode="nearest"
     )
-    shares /= shares.sum(axis=2, keepdims=True) + 1e-30
+    # A source that stands still, as a paced heart's rate does, must not vote by its rounding.
+    shares /= shares.sum(axis=2, keepdims=True) + 1e-6
     peakedness = np.sum(shares**2, axis=2, keepdims=True)
     votes = np.sum(shares * peakedness**2, axis=0)
     return votes / (votes.max(axis=1, keepdims=True) + 1e-30)

@@ -56,7 +56,7 @@ def test_shares_are_of_the_windows_that_count_and_need_half_an_hour():
 def test_a_window_matches_scipy():
     beats_s, respiration = simulated(0.5)
     rr = np.interp(np.arange(256, 1280) / 2, *sinus_intervals(beats_s))
-    edr = respiration.qrs_size[::2][256:1280]
+    edr = respiration.qrs_size[::2][256:1280].astype(float)
     options = {"fs": 2, "window": np.hanning(512), "detrend": "linear"}
     expected = signal.coherence(rr, edr, **options)[1] * np.abs(signal.csd(rr, edr, **options)[1])
     coupling = coupling_spectrogram(beats_s, respiration)
