@@ -11,7 +11,7 @@ import numpy as np
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.datasets.lab_scoring import read_scoring
 from analysis.datasets.lab_scoring.public_forms import read_minute_labels
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.datasets.pairing import EDF_SUFFIXES
 from analysis.recording import RecordingError
 from analysis.recording.opening import open_source

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from analysis.datasets import public
+from analysis.datasets.labelled_night import FOLD_COUNT, LabelledNight
 from analysis.datasets.labelling import Tell
-from analysis.datasets.night import FOLD_COUNT, LabelledNight
 from analysis.datasets.night_list import NAME, Listed, read_list
 from analysis.recording import RecordingError
 

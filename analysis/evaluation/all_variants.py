@@ -6,7 +6,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from analysis.classifiers import APNEA_METHODS
-from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.datasets.loading import LabelledNight, database_folder, load_nights
 from analysis.datasets.public import is_withheld
 from analysis.evaluation import published_figures
 from analysis.evaluation.markdown import figure, markdown_table

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 from analysis.baseline import remove_baseline
-from analysis.datasets.labelled_nights import database_folder
+from analysis.datasets.loading import database_folder
 from analysis.evaluation.beats import read_first_channel
 from analysis.evaluation.markdown import markdown_table
 from analysis.evaluation.published_figures import BASELINE

@@ -11,7 +11,7 @@ from scipy.signal import resample_poly
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.beats import DETECTORS, detect_beats
-from analysis.datasets.labelled_nights import database_folder
+from analysis.datasets.loading import database_folder
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.recording import read_header, read_recording

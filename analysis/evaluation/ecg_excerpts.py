@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.datasets.loading import LabelledNight, database_folder, load_nights
 from analysis.evaluation.all_variants import SIGNALS, variants
 from analysis.evaluation.markdown import markdown_table
 from analysis.features.beat_series import CHEST

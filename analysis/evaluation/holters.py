@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.arrays import MINUTE_S, true_runs
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.evaluation.markdown import markdown_table
 from analysis.models import Model
 from analysis.pipeline import analyze

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.evaluation.score_tables import decisions_table, scores_table
 from analysis.models import Model
 from analysis.training.metrics import Outcome

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
 
-from analysis.datasets.labelled_nights import LabelledNight, database_folder, load_nights
+from analysis.datasets.loading import LabelledNight, database_folder, load_nights
 from analysis.datasets.public import is_withheld
 from analysis.evaluation.all_variants import variants, with_chest
 from analysis.evaluation.markdown import figure, markdown_table

@@ -11,7 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray
 from analysis.beats.quality import assess_quality
 from analysis.beats.rhythm import assess_rhythm, fibrillation_features
-from analysis.datasets.labelled_nights import FOLD_COUNT, database_folder, load_nights
+from analysis.datasets.loading import FOLD_COUNT, database_folder, load_nights
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.recording import Recording, read_recording

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.datasets.labelled_nights import load_holters, load_nights
+from analysis.datasets.loading import load_holters, load_nights
 from analysis.evaluation.holters import holters_table
 from analysis.evaluation.markdown import figure, markdown_table
 from analysis.evaluation.score_tables import decisions_table, scores_table, sleep_table

@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from analysis.datasets.labelled_nights import LabelledNight, load_nights, other_beats
+from analysis.datasets.loading import LabelledNight, load_nights, other_beats
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.models import Model, load_model

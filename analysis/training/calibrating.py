@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import product
 
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.models import Model
 from analysis.pipeline import analyze
 from analysis.scoring.fitting import Point, fit_calibration, fit_with_spo2

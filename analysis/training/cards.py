@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.datasets import public
-from analysis.datasets.labelled_nights import LabelledNight
+from analysis.datasets.loading import LabelledNight
 from analysis.features.beat_series import CHEST
 from analysis.models import Card
 from analysis.training import metrics

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import cohen_kappa_score, roc_auc_score
 
 from analysis.arrays import BoolArray, FloatArray, ratio
-from analysis.datasets.labelled_nights import LabelledNight, fit_length
+from analysis.datasets.loading import LabelledNight, fit_length
 from analysis.scoring import Result
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.classifiers import APNEA_METHODS, fitting
 from analysis.classifiers.paper_method import PAPER_CHAIN, PaperMethod
-from analysis.datasets.labelled_nights import LabelledNight, fit_length
+from analysis.datasets.loading import LabelledNight, fit_length
 from analysis.features.beat_series import CHEST
 from analysis.method_table import MethodError
 from analysis.models import Card, Model

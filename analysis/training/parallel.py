@@ -1,5 +1,6 @@
 """Work on all cores, with a progress bar."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -15,5 +16,8 @@ def map_parallel(
 ) -> list[Outcome]:
     """``jobs`` of -1 means every core."""
     listed = list(items)
-    outcomes = Parallel(jobs, return_as="generator")(delayed(function)(item) for item in listed)
-    return list(tqdm(outcomes, title, len(listed), leave=False, disable=None))
+    with warnings.catch_warnings():
+        # joblib takes the import of PyTorch for a leak, and replaces the worker. Nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+        outcomes = Parallel(jobs, return_as="generator")(delayed(function)(item) for item in listed)
+        return list(tqdm(outcomes, title, len(listed), leave=False, disable=None))

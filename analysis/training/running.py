@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.models import Model
 from analysis.pipeline import analyze
 from analysis.training.metrics import Outcome

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from apnea_web.cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from analysis.datasets.labelled_nights import LabelledNight
+    from analysis.datasets.loading import LabelledNight
 
 _PHYSIONET_URL = "https://physionet.org/files/"
 
@@ -49,7 +49,7 @@ def fetch_if_asked(arguments: argparse.Namespace, *, everything: bool = False) -
 
 
 def chosen_nights(folder: Path, pattern: str) -> "list[LabelledNight]":
-    from analysis.datasets.labelled_nights import load_nights
+    from analysis.datasets.loading import load_nights
 
     if not folder.is_dir():
         raise UsageError(f"{folder} is no folder. Give the folder that holds the nights.")

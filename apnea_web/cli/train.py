@@ -14,7 +14,7 @@ from apnea_web.cli.errors import UsageError
 from apnea_web.data_folder import make_private_folder
 
 if TYPE_CHECKING:
-    from analysis.datasets.labelled_nights import LabelledNight
+    from analysis.datasets.loading import LabelledNight
 
 _ALL = "all"
 
@@ -83,7 +83,7 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 def _train_network(arguments: argparse.Namespace) -> None:
-    from analysis.datasets.labelled_nights import load_holters
+    from analysis.datasets.loading import load_holters
     from analysis.datasets.public import is_withheld
     from analysis.evaluation.own_model import measure, outcome_tables
     from analysis.training.network import ensemble

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.evaluation.agreement.figures import Pair
 from analysis.evaluation.agreement.tables import agreement_tables, too_few
 from analysis.evaluation.markdown import markdown_table

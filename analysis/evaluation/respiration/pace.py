@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import FloatArray
-from analysis.datasets.labelled_nights import database_folder
+from analysis.datasets.loading import database_folder
 from analysis.evaluation.markdown import markdown_table
 from analysis.evaluation.respiration.records import read_record
 from analysis.respiration import derive_respiration

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.datasets.labelled_nights import database_folder
+from analysis.datasets.loading import database_folder
 from analysis.evaluation.respiration import sections
 from analysis.evaluation.respiration.scores import RecordScores, score_record
 from analysis.recording import RecordingError

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from analysis.classifiers.network.layers import APNEA_OUTPUTS
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
 from analysis.method_table import MethodError
 from analysis.models import Card, Model
 from analysis.training.calibrating import Sample, calibrated, samples

@@ -10,8 +10,8 @@ import numpy as np
 
 from analysis.arrays import FloatArray, true_runs
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, HUGCDN_APNEA, OUTPUTS
-from analysis.datasets.labelled_nights import fit_length, other_beats
-from analysis.datasets.night import LabelledNight
+from analysis.datasets.labelled_night import LabelledNight
+from analysis.datasets.loading import fit_length, other_beats
 from analysis.features.channels import network_channels
 from analysis.preparation import prepare_night
 from analysis.version import __version__

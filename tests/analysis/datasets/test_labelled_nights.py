@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from analysis import RecordingError
-from analysis.datasets.labelled_nights import load_nights
+from analysis.datasets.loading import load_nights
 from analysis.simulation import simulate_night, write_edf, write_scoring
 
 

@@ -155,7 +155,7 @@ def test_a_wrong_file_is_refused_with_its_cause(read, text, cause):
 
 
 def test_the_scoring_of_ucddb_gives_about_its_published_ahi(shared_data):
-    from analysis.datasets.labelled_nights import load_nights
+    from analysis.datasets.loading import load_nights
 
     for night in load_nights(shared_data / "ucddb"):
         assert read_scoring(night.path).ahi == pytest.approx(night.ahi, abs=1.5, rel=0.1)

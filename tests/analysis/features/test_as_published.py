@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from analysis.classifiers import APNEA_METHODS
-from analysis.datasets.labelled_nights import load_nights
+from analysis.datasets.loading import load_nights
 from analysis.evaluation.all_variants import with_chest
 from analysis.evaluation.per_recording import nights_right
 from analysis.features import hermite, hrv_edr

@@ -6,7 +6,7 @@ import pytest
 
 from analysis import analyze
 from analysis.classifiers.network.layers import Layer, run_members
-from analysis.datasets.labelled_nights import load_nights
+from analysis.datasets.loading import load_nights
 from analysis.method_table import MethodError
 from analysis.models import available_models, load_model
 from analysis.training.metrics import accuracy, auc, by_database

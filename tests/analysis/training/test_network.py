@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, OUTPUTS
-from analysis.datasets.labelled_nights import load_holters, load_nights
+from analysis.datasets.loading import load_holters, load_nights
 from analysis.features.channels import columns
 from analysis.training.network import examples
 from analysis.training.network.crops import CROP_MINUTES, draw_batch

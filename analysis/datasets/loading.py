@@ -8,9 +8,9 @@ import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.datasets import night_list, public
+from analysis.datasets.labelled_night import FOLD_COUNT as FOLD_COUNT
+from analysis.datasets.labelled_night import LabelledNight as LabelledNight
 from analysis.datasets.labelling import Tell, label_night
-from analysis.datasets.night import FOLD_COUNT as FOLD_COUNT
-from analysis.datasets.night import LabelledNight as LabelledNight
 from analysis.datasets.night_list import read_list
 from analysis.datasets.pairing import pair_files
 from analysis.datasets.people import with_people
