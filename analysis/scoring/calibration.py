@@ -27,6 +27,8 @@ class Calibration:
     normal_below: float
     #: A heart rate that swings less than this might not have shown apnea.
     least_swing: float
+    #: Only a night whose burden reaches this can be apnea.
+    apnea_from: float = 0
     #: With SpO2, the burden that the heart alone gives must be under this, too.
     heart_below: float | None = None
     #: Of a clinic's own; empty for the model's.

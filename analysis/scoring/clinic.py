@@ -23,8 +23,8 @@ def refit_calibration(
 ) -> dict[str, Any] | None:
     """From automatic results of one model, one for each person. None if they are too few.
 
-    The curve and the interval are fitted anew. The bound for "normal" can only become stricter: a
-    clinic's nights are too few to show that a looser one is safe.
+    The curve and the interval are fitted anew. The bound for "apnea" stays, and that for "normal"
+    can only become stricter: a clinic's nights are too few to show that a looser one is safe.
     """
     models = {result.provenance["model"]["sha256"] for result in results}
     if len(models) > 1:

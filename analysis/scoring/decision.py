@@ -44,11 +44,11 @@ def decide(findings: Findings, obstacles: Sequence[Note]) -> tuple[Decision, lis
 
 
 def _heart_shows_apnea(findings: Findings) -> Iterator[Note]:
-    estimate, per_hour = findings.ahi.estimate, findings.apnea_minutes_per_hour or 0
-    if estimate is None:
-        if per_hour >= MILD_AHI:
+    calibration, estimate = findings.calibration, findings.ahi.estimate
+    if calibration is None or estimate is None:
+        if (per_hour := findings.apnea_minutes_per_hour or 0) >= MILD_AHI:
             yield Note("apnea-minutes", f"{per_hour:.1f} minutes an hour show apnea.")
-    elif estimate >= _CLEAR_AHI:
+    elif estimate >= _CLEAR_AHI and burden(findings.scored) >= calibration.apnea_from:
         with_spo2 = evidence(findings.scored, "by_heart")
         signals = "The heart rate and the SpO2 show" if with_spo2 else "The heart rate shows"
         text = f"{signals} the pattern of apnea, at an estimated AHI of {int(estimate + 0.5)}."
@@ -65,10 +65,12 @@ def _doubts(findings: Findings) -> Iterator[Note]:
     if (
         max(findings.ahi.estimate or 0, findings.apnea_minutes_per_hour or 0) >= MILD_AHI
         or burden(scored) >= calibration.normal_below
-        or (heart_below is not None and burden(scored, by_heart=True) >= heart_below)
     ):
         text = "The signs are too weak to show sleep apnea, and too strong to rule it out."
         yield Note("borderline", text)
+    elif heart_below is not None and burden(scored, by_heart=True) >= heart_below:
+        text = "The SpO2 shows no apnea, but the heart rate has faint signs of it"
+        yield Note("borderline", f"{text}, and some patients do not desaturate.")
     yield from _blind_spots(findings, calibration)
 
 

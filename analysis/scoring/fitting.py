@@ -19,6 +19,8 @@ _FEWEST_FOR_AN_INTERVAL = 20
 _TAIL = 0.05
 #: The share of healthy nights under the bound for normal. Mild apnea hides among the rest.
 _NORMAL_SHARE, _NORMAL_SHARE_WITH_SPO2 = 0.8, 0.97
+#: Apnea begins above every healthy night, unless that leaves more of the ill undecided than this.
+_HEALTHY_MARGIN, _UNDECIDED_ILL_SHARE = 1.1, 0.07
 # Room for the next ill night to be less clear than any so far.
 _ILL_MARGIN, _ILL_MARGIN_WITH_SPO2 = 0.85, 0.95
 # Of the usual healthy swing.
@@ -84,9 +86,10 @@ def fit_with_spo2(points: Sequence[Point], by_heart: Sequence[Point]) -> Calibra
 
 def _fit(points: Sequence[Point], normal_share: float) -> Calibration | None:
     healthy = [point for point in points if point.is_healthy]
-    if min(len(healthy), sum(point.is_ill for point in points)) < _FEWEST_OF_A_KIND:
+    burdens, ill_burdens = [p.burden for p in healthy], [p.burden for p in points if p.is_ill]
+    if min(len(burdens), len(ill_burdens)) < _FEWEST_OF_A_KIND:
         return None
-    burdens = [point.burden for point in healthy]
+    faintest_ill = float(np.quantile(ill_burdens, _UNDECIDED_ILL_SHARE, method="weibull"))
     flat = Calibration(
         floor=round(float(np.median(burdens)), 4),
         events_per_hour=0,
@@ -94,6 +97,7 @@ def _fit(points: Sequence[Point], normal_share: float) -> Calibration | None:
         below=0,
         above=0,
         normal_below=round(float(np.quantile(burdens, normal_share, method="weibull")), 4),
+        apnea_from=round(min(_HEALTHY_MARGIN * max(burdens), faintest_ill), 4),
         least_swing=round(_BLUNTED_SHARE * float(np.median([p.swing for p in healthy])), 4),
     )
     return fit_curve(flat, points)

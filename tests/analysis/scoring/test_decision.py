@@ -63,6 +63,13 @@ def test_the_bounds_of_the_estimate(estimate, expected, severity):
     assert (said(result), result.severity) == (expected, severity)
 
 
+def test_apnea_also_needs_more_than_healthy_nights_show():
+    calibration = replace(CALIBRATION, apnea_from=0.25)
+    assert said(night(minutes(probability=0.25), calibration=calibration)) == APNEA
+    lower = night(minutes(probability=0.2499), calibration=calibration)
+    assert said(lower) == "inconclusive borderline"
+
+
 def slept(total, count=400, probability=0.05):
     return [minutes(total, probability), minutes(count - total, 0, asleep=0.0)]
 

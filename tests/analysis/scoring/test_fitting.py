@@ -25,7 +25,7 @@ HEALTHY, ILL = on_a_line(0, 0, 0, 0), on_a_line(15, 30, 45, 60)
 def test_the_curve_is_found_and_the_other_figures_follow_the_healthy():
     assert asdict(fit_calibration(HEALTHY + ILL)) == asdict(CALIBRATION) | {
         **{"floor": 0.1, "events_per_hour": 80, "below": 0, "above": 0},
-        **{"normal_below": 0.1, "least_swing": 0.018},
+        **{"normal_below": 0.1, "least_swing": 0.018, "apnea_from": 0.11},
     }
     bent = [point((ahi / 50 + 0.1**0.7) ** (1 / 0.7), ahi) for ahi in (15, 20, 30, 40)]
     fitted = fit_calibration(HEALTHY + bent)
@@ -60,6 +60,12 @@ def test_normal_takes_in_most_healthy_nights_but_stays_under_every_ill_one():
     assert fit_calibration(healthy + ILL).normal_below == 0.08
     assert fit_calibration([*healthy, *ILL, point(0.06, 15)]).normal_below == 0.051
     assert fit_calibration([*healthy, *ILL, point(0.06, 14.9)]).normal_below == 0.08
+
+
+def test_apnea_begins_above_the_healthy_unless_too_many_ill_lie_among_them():
+    ill = [point(0.2 + index / 1000, 30) for index in range(1, 100)]
+    assert fit_calibration([*HEALTHY, point(0.18, 0), *ill]).apnea_from == 0.198
+    assert fit_calibration([*HEALTHY, point(0.25, 0), *ill]).apnea_from == 0.207
 
 
 def test_the_interval_covers_nine_in_ten_new_nights():
