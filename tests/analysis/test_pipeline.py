@@ -86,8 +86,8 @@ def test_hours_with_the_lead_off_are_unscored_and_the_findings_still_show(sick):
     ecg[: 1800 * FS], ecg[7200 * FS : 10_800 * FS] = 0, 5
     result = of_ecg(ecg)
     assert set(labels(result)[:30]) | set(labels(result)[120:180]) == {"unscored"}
-    assert (result.decision, codes(result)) == ("inconclusive", ["too-little-signal"])
-    assert result.apnea_minutes_per_hour > 15
+    assert (result.decision, codes(result)) == ("apnea", ["high-estimate"])
+    assert result.scored_minutes < 240
 
 
 @pytest.mark.parametrize("change", [np.negative, lambda ecg: np.clip(ecg, -0.3, 0.7)])

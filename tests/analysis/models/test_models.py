@@ -1,14 +1,16 @@
 import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from analysis import analyze
+from analysis import Recording, analyze
 from analysis.classifiers.network.layers import Layer, run_members
 from analysis.datasets.loading import load_nights
 from analysis.method_table import MethodError
 from analysis.models import available_models, load_model
+from analysis.simulation import simulate_night
 from analysis.training.metrics import accuracy, auc, by_database
 from analysis.training.network.ensemble import by_other_folds, calibration_samples
 from analysis.training.running import run_models
@@ -80,3 +82,15 @@ def test_the_whole_ensemble_reassures_none_of_the_clinics_sick_patients(shared_d
     sick = [night for night in load_nights(shared_data / "ucddb") if night.ahi >= 15]
     assert len(sick) == 6
     assert "normal" not in [analyze(night.read()).decision for night in sick]
+
+
+def test_a_network_of_format_1_reads_eight_channels_and_claims_no_sleep_time():
+    model = load_model("default")
+    settings = {k: v for k, v in model.card.settings.items() if k != "groups"}
+    arrays = {k: v[:, :8] if k.endswith(".0.weights") else v for k, v in model.arrays.items()}
+    old = replace(model, card=replace(model.card, settings=settings), arrays=arrays)
+    beats_s = simulate_night(hours=3, fs=1.0, apnea_fraction=0.8).beats_s
+    result = analyze(Recording.from_beats(beats_s, spo2=np.full(10_000, 96.0)), model=old)
+    assert (result.signals_used, result.sleep.minutes) == (("beats",), None)
+    assert "asleep" in result.minutes[0].evidence
+    assert [reason.code for reason in result.reasons] == ["too-little-signal"]

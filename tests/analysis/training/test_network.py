@@ -41,7 +41,7 @@ def test_a_night_with_its_ecg_gives_edr_channels_and_is_read_once(
     shared_data, tmp_path, monkeypatch
 ):
     (night,) = load_nights(shared_data / "apnea-ecg-signal")
-    (example,) = make_examples(night, GROUPS, "r-amplitude", tmp_path)
+    example, _ = make_examples(night, GROUPS, "r-amplitude", tmp_path)
     values = np.load(example.versions[0]).astype(float)
     assert values[:, columns(GROUPS, "edr")].std(axis=0).min() > 0.05
     assert not values[:, columns(GROUPS, "spo2")].any()
@@ -49,7 +49,7 @@ def test_a_night_with_its_ecg_gives_edr_channels_and_is_read_once(
     assert np.isnan(example.targets[CLINIC_APNEA]).all()
 
     monkeypatch.setattr(examples, "_compute", None)
-    (relabelled,) = make_examples(
+    relabelled, _ = make_examples(
         replace(night, apnea=0 * night.apnea), GROUPS, "r-amplitude", tmp_path
     )
     assert (relabelled.versions, np.nansum(relabelled.targets[APNEA])) == (example.versions, 0)

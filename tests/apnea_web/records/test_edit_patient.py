@@ -16,14 +16,15 @@ def test_conditions_and_age_reach_unsigned_studies_only(client_of, physician, pa
         patient.refresh_from_db()
         page = edit(client, patient, **changes).text
         study.refresh_from_db()
-        return study.decision, "Signed reports do not reflect" in page
+        return study.decision, study.ahi is not None, "Signed reports do not reflect" in page
 
-    assert decision_after(conditions=["pacemaker"]) == ("inconclusive", False)
-    assert decision_after(conditions=["heart-failure"]) == ("apnea", False)
-    assert decision_after(birth_date="2008-03-03") == ("inconclusive", False)
-    assert decision_after(birth_date="2008-03-02") == ("apnea", False)
+    # With a pacemaker there is no AHI, but the oximeter still shows apnea.
+    assert decision_after(conditions=["pacemaker"]) == ("apnea", False, False)
+    assert decision_after(conditions=["heart-failure"]) == ("apnea", True, False)
+    assert decision_after(birth_date="2008-03-03") == ("inconclusive", False, False)
+    assert decision_after(birth_date="2008-03-02") == ("apnea", True, False)
     revision = mark_signed(study, physician).revision
-    assert decision_after(conditions=["pacemaker"]) == ("apnea", True)
+    assert decision_after(conditions=["pacemaker"]) == ("apnea", True, True)
     assert study.revision == revision
 
 

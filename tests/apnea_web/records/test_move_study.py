@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from django.urls import reverse
 
@@ -8,7 +10,7 @@ from tests.apnea_web.patients.records import add_patient, add_study, mark_signed
 
 
 def test_a_moved_study_follows_its_new_patient(client_of, technician, study):
-    other = add_patient(conditions=["pacemaker"])
+    other = add_patient(birth_date=date(2020, 1, 1))
     url = reverse("records:move", args=[study.pk])
     client_of(technician).post(url, {"patient": other.pk})
     study.refresh_from_db()
