@@ -100,7 +100,10 @@ def _read(
     }
     has_spo2 = _minutes_with_spo2(night)
     if "spo2" in groups and has_spo2[night.usable].mean() >= _LEAST_SPO2_SHARE:
-        odds = run_members(layers, arrays, members, channels.values)
+        # SpO2 is a plain signal: on the folds, the longest-trained members do as well as all.
+        longest = max(member["steps"] for member in settings["members"])
+        chosen = [member["number"] for member in settings["members"] if member["steps"] == longest]
+        odds = run_members(layers, arrays, chosen, channels.values)
         with_spo2 = expit(odds[outputs].mean(axis=0))
         series["with_spo2"] = np.where(has_spo2, with_spo2, series["by_heart"])
     return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
