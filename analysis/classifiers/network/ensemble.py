@@ -90,7 +90,7 @@ def _read(
         return None
     layers = [Layer(*layer) for layer in settings["layers"]]
     members = [member["number"] for member in settings["members"]]
-    without_spo2 = channels.values.copy()
+    without_spo2 = channels.values if night.spo2 is None else channels.values.copy()
     without_spo2[:, columns(groups, "spo2")] = 0
     odds = run_members(layers, arrays, members, without_spo2)
     series = {

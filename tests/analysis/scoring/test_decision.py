@@ -70,6 +70,31 @@ def test_apnea_also_needs_more_than_healthy_nights_show():
     assert said(lower) == "inconclusive borderline"
 
 
+def test_the_bound_for_normal_is_itself_not_normal():
+    calibration = replace(CALIBRATION, normal_below=0.0625)
+    assert night(minutes(probability=0.0625), calibration=calibration).decision == "inconclusive"
+
+
+def test_a_short_night_has_a_wider_interval_and_the_reason_names_its_signals():
+    result = night(minutes(120, 0.29, by_heart=0.1))
+    assert result.ahi == Ahi(24, 11.9, 60.3)
+    assert result.reasons[0].text.startswith("The heart rate and the SpO2 show the")
+
+
+def test_sleep_is_judged_only_from_two_hours_of_a_heart_that_can_tell():
+    awake, paced = minutes(asleep=0.0, spo2=95), frozenset(["pacemaker"])
+    assert said(night(awake[:119])) == "inconclusive too-little-signal"
+    assert said(night(awake[:120])) == "inconclusive little-sleep"
+    assert (
+        said(night(awake, conditions=paced, events=falls(200))) == "apnea desaturations pacemaker"
+    )
+
+
+def test_a_night_without_signal_has_no_figures():
+    result = night(unscored(300))
+    assert (result.heart_rate_bpm, result.usable_fraction) == (HeartRate(), 0)
+
+
 def slept(total, count=400, probability=0.05):
     return [minutes(total, probability), minutes(count - total, 0, asleep=0.0)]
 
@@ -234,7 +259,8 @@ def test_the_oximetry_by_hand():
         "minutes_below_90": 13.3,
         "valid_minutes": 120,
     }
-    assert night(minutes(10, spo2=96), minutes()).oximetry.valid_minutes == 10
+    assert night(minutes(21, spo2=96, spo2_valid_s=30), minutes()).oximetry.valid_minutes == 10
+    assert night(minutes(10, spo2=96), minutes(), events=falls(50, 3)).oximetry.odi_3 == 300
     assert night(minutes(9, spo2=96), minutes()).oximetry is None
 
 

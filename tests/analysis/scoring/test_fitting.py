@@ -8,7 +8,7 @@ import pytest
 
 from analysis.scoring import refit_calibration, with_calibration
 from analysis.scoring.fitting import Point, fit_calibration, fit_with_spo2
-from tests.analysis.scoring.nights import CALIBRATION, minutes, night
+from tests.analysis.scoring.nights import CALIBRATION, minutes, night, unscored
 
 
 def point(burden, least, most=None, swing=0.04):
@@ -94,9 +94,19 @@ def test_with_spo2_nearly_all_healthy_nights_can_be_normal():
     assert fit_with_spo2(healthy + ILL, HEALTHY + ILL).normal_below == 0.097
 
 
+def test_few_nights_give_an_interval_out_to_their_largest_errors():
+    fitted = fit_calibration([*HEALTHY, *ILL, point(0.1 + 24 / 80, 15), point(0.1 + 24 / 80, 48)])
+    assert (fitted.below, fitted.above) == (1, 2)
+
+
+def test_a_released_result_counts_as_one_from_beats():
+    released = night(minutes(240, 0.25), provenance={"model": {"sha256": "a"}}, released=True)
+    assert with_calibration(released, clinic(list(range(0, 60, 3)))).ahi.estimate == 30
+
+
 def test_a_night_counts_from_two_scored_hours():
     assert Point.of(night(minutes(120, 0.25)), 20, 30) == point(0.25, 20, 30, swing=0.03)
-    assert Point.of(night(minutes(119, 0.25)), 20, 30) is None
+    assert Point.of(night(minutes(119, 0.25), unscored(50)), 20, 30) is None
 
 
 def of_model(probability, model="a", signals="beats"):

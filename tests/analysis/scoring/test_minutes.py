@@ -62,3 +62,15 @@ def test_a_minute_that_cannot_show_apnea_is_unscored(reason, fault):
     assert (minute.label, minute.unscored_reason) == ("unscored", reason)
     assert (minute.probability, minute.asleep) == (None, None)
     assert (minute.breaths_per_minute is None) == ("usable" in fault)
+    assert (minute.breathing_confidence is None) == ("usable" in fault)
+
+
+def test_a_last_partial_minute_and_a_model_without_sleep():
+    two, no = np.full(2, 0.25), np.zeros(2, dtype=bool)
+    _, last = label_minutes(
+        Prediction(probability=two, is_apnea=no),
+        SimpleNamespace(has_signal=~no, usable=~no, heart_rate_bpm=two, score=two),
+        SimpleNamespace(irregular=no, fixed_rate=no, fast_rate=no),
+        SimpleNamespace(rate_per_minute=two[:1], confidence_per_minute=two[:1]),
+    )
+    assert (last.start_s, last.asleep, last.breaths_per_minute) == (60, None, None)

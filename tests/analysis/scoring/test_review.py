@@ -1,5 +1,6 @@
 """A clinician's marks and lights."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis.events import Event
+from analysis.notes import Note
 from analysis.scoring import Result, Review, Window, rescore
 from tests.analysis.scoring.nights import falls, minutes, night, said, unscored
 
@@ -52,6 +54,39 @@ def test_a_changed_label_counts_as_certain_and_apnea_as_sleep():
     woken = marked(automatic, (range(300, 400), "apnea"))
     assert (woken.ahi.estimate, woken.sleep.minutes) == (50, 400)
     assert [minute.edited for minute in woken.minutes] == [False] * 300 + [True] * 100
+
+
+def test_marking_normal_or_leaving_apnea_adds_no_sleep():
+    automatic = night(minutes(100, 0.6, asleep=0.75), minutes(300))
+    assert automatic.sleep.minutes == marked(automatic, (range(100), "normal")).sleep.minutes == 375
+
+
+def test_a_result_reads_back_and_rescores_whole():
+    automatic = night(
+        minutes(probability=0.29, spo2=95), events=falls(9), signals_used=["beats", "spo2"]
+    )
+    automatic = replace(automatic, notes=(Note("gap", "A gap."),), traces="signals")
+    plain = automatic.to_dict()
+    assert plain == json.loads(json.dumps(plain))
+    assert Result.from_dict(plain | {"conclusion": "apnea"}) == automatic
+    again = rescore(automatic, Review())
+    assert (again, again.traces, again.duration_s) == (automatic, "signals", 24_000)
+    assert (again.signals_used, again.notes) == (("beats", "spo2"), automatic.notes)
+    with pytest.raises(ValueError, match="Upgrade"):
+        Result.from_dict(plain | {"schema": 2})
+
+
+def test_a_released_result_opens_without_the_newer_fields_and_takes_lights():
+    released = night(minutes(100, 0.9, None), minutes(300, 0.05, None), released=True)
+    newer = ("events", "signals_used", "sleep", "oximetry")
+    opened = Result.from_dict({k: v for k, v in released.to_dict().items() if k not in newer})
+    assert opened == released == rescore(opened, Review())
+    assert rescore(opened, Review(lights_off_minute=100)).decision == "normal"
+
+
+def test_normal_minutes_outside_the_night_come_back_as_normal():
+    automatic = night(minutes(600), windows=[Window(0, 300 * 60)])
+    assert rescore(automatic, Review(lights_on_minute=600)).scored_minutes == 600
 
 
 def test_excluded_minutes_count_for_nothing():
