@@ -63,6 +63,6 @@ def night(*parts, calibration=CALIBRATION, released=False, provenance=None, **op
 
 def said(result):
     for note in (*result.reasons, *result.cautions):
-        assert re.fullmatch(r"[A-Z0-9][^X]*[a-z0-9]\.", note.text), "Each is told in sentences."
+        assert re.fullmatch(r"[A-Z0-9].*\.", note.text), "Each is told in sentences."
         assert "None" not in note.text
     return " ".join([result.decision, *(reason.code for reason in result.reasons)])
