@@ -36,21 +36,22 @@ def cautions(
 def _rhythm_text(kind: str, events: Sequence[Event], minutes: Sequence[Minute]) -> str:
     """Of the whole recording: an arrhythmia by day matters too."""
     lengths_s = [event.end_s - event.start_s for event in events]
+    up_to = "up to " * (len(events) > 1)
     if kind == "pause":
-        return f"The ECG shows {_count(len(events), 'pause')}, of up to {max(lengths_s):.1f} s."
+        return f"The ECG shows {_count(len(events), 'pause')} of {up_to}{max(lengths_s):.1f} s."
     episodes = _count(len(events), "episode")
     if kind == "irregular-rhythm":
         irregular = sum(kind in (m.unscored_reason, m.if_counted) for m in minutes)
         return (
             f"The rhythm is irregular for {_count(irregular, 'minute')}, "
-            f"{max(irregular / len(minutes), 0.01):.0%} of the recording, with {episodes} of up to "
-            f"{_count(max(lengths_s) / MINUTE_S, 'minute')}."
+            f"{max(irregular / len(minutes), 0.01):.0%} of the recording, with {episodes} of "
+            f"{up_to}{_count(max(lengths_s) / MINUTE_S, 'minute')}."
         )
     rates_bpm = [event.size or 0 for event in events]
     pace, rate_bpm = ("fast", max(rates_bpm)) if kind == "fast-rate" else ("slow", min(rates_bpm))
     return (
         f"The heart is very {pace} for {_count(sum(lengths_s) / MINUTE_S, 'minute')}, in "
-        f"{episodes}, reaching {rate_bpm:.0f} a minute."
+        f"{episodes}, at about {rate_bpm:.0f} a minute{' at worst' * (len(events) > 1)}."
     )
 
 

@@ -175,9 +175,11 @@ def test_what_else_the_beats_show_is_a_caution_with_its_figures():
         "flat-spo2": "The heart shows more apnea than the SpO2 does",
         "irregular-rhythm": "The rhythm is irregular for 40 minutes, 10% of the recording, with "
         "2 episodes of up to 30 minutes",
-        "pause": "The ECG shows 1 pause, of up to 3.4 s",
-        "fast-rate": "The heart is very fast for 3 minutes, in 2 episodes, reaching 230 a minute",
-        "slow-rate": "The heart is very slow for 2 minutes, in 2 episodes, reaching 31 a minute",
+        "pause": "The ECG shows 1 pause of 3.4 s",
+        "fast-rate": "The heart is very fast for 3 minutes, in 2 episodes, at about 230 a minute "
+        "at worst",
+        "slow-rate": "The heart is very slow for 2 minutes, in 2 episodes, at about 31 a minute "
+        "at worst",
     }
     assert result.decision == "normal"
     assert rescore(result, Review(lights_off_minute=100)).cautions == result.cautions
