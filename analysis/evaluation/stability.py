@@ -1,5 +1,6 @@
 """Whether the shipped model's labels stay the same when the beats are found another way."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -40,7 +41,7 @@ def report(data: Path, jobs: int) -> str:
 
 def agreements(night: LabelledNight, model: Model) -> dict[str, tuple[float, float]]:
     """The share of minutes with the same label, and with the same call of apnea or not."""
-    recording = night.read()
+    recording = replace(night.read(), spo2=None)
     if recording.beats_s is None:
         return {}
     beats_s, duration_s = recording.beats_s, recording.duration_s

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+#: Ends the name of a database in ``scores``, for the figures with its oximetry.
+WITH_SPO2 = ", with SpO2"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Card:

@@ -19,9 +19,11 @@ class Sample:
 
 
 def samples(night: LabelledNight, model: Model) -> list[Sample]:
-    """The night with each choice of its signals, by a model without a calibration."""
+    """The night with each choice of its signals."""
     if night.ahi_bounds is None:
         return []
+    # With a calibration, the heart could stand in for the SpO2, and that sample would be lost.
+    model = calibrated(model, [])
     recording = night.read()
     recordings = [recording, replace(recording, spo2=None)][: 1 + (recording.spo2 is not None)]
     has_edr = bool(model.card.settings["edr"]) and recording.ecg is not None

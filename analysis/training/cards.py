@@ -8,6 +8,7 @@ from analysis.datasets import public
 from analysis.datasets.loading import LabelledNight
 from analysis.features.beat_series import CHEST
 from analysis.models import Card
+from analysis.models.card import WITH_SPO2
 from analysis.training import metrics
 from analysis.training.metrics import Outcome
 
@@ -17,8 +18,12 @@ def describe_training(
     nights: Sequence[LabelledNight],
     outcomes: Sequence[Outcome],
     holters: Sequence[LabelledNight] = (),
+    with_spo2: Sequence[Outcome] = (),
 ) -> Card:
-    """``outcomes`` are of nights whose fold the model that scored them had not seen."""
+    """``outcomes`` are of nights whose fold the model that scored them had not seen.
+
+    They are without SpO2; ``with_spo2`` are those nights again that have it.
+    """
     databases = list(dict.fromkeys(night.database for night in nights))
     names = ", ".join(public.TITLES.get(name, name) for name in databases)
     summary = [f"The model was trained on {_signals(card, nights)} {len(nights)} nights ({names})."]
@@ -39,8 +44,10 @@ def describe_training(
             "It is not calibrated to a laboratory's AHI, and never calls a night normal."
         )
     else:
+        summary += ["Without SpO2, it decided as follows."] * bool(with_spo2)
         summary += _decisions(outcomes, "15 or more", 15, math.inf)
         summary += _decisions(outcomes, "5 to 15", 5, 15)
+        summary += _decisions(outcomes, "less than 5", 0, 5)
     records: dict[str, list[str]] = {}
     for night in (*nights, *holters):
         records.setdefault(night.database, []).append(night.record)
@@ -48,7 +55,8 @@ def describe_training(
         card,
         records=records,
         credits=_credits([*records, *(outcome.night.database for outcome in outcomes)]),
-        scores=metrics.card_scores(outcomes),
+        scores=metrics.card_scores(outcomes)
+        | {name + WITH_SPO2: row for name, row in metrics.card_scores(with_spo2).items()},
         unseen="people" if all(night.is_person_known for night in nights) else "nights",
         summary=summary,
     )
@@ -92,7 +100,7 @@ def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
 
 def _decisions(outcomes: Sequence[Outcome], band: str, low: float, high: float) -> list[str]:
     called = [
-        o.result.decision for o in outcomes if low <= (o.night.ahi_bounds or (0, 0))[0] < high
+        o.result.decision for o in outcomes if (b := o.night.ahi_bounds) and low <= b[0] < high
     ]
     text = (
         f"Of {len(called)} nights with an AHI of {band}, it called {called.count('apnea')} apnea, "

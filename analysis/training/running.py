@@ -21,7 +21,11 @@ def run_model(night: LabelledNight, model: Model, with_spo2: bool = True) -> Out
 def run_models(
     pairs: Sequence[tuple[LabelledNight, Model]], jobs: int, *, with_spo2: bool = True
 ) -> list[Outcome]:
-    return map_parallel(lambda pair: run_model(*pair, with_spo2), pairs, jobs=jobs, title="Scoring")
+    found = map_parallel(
+        lambda pair: run_model(*pair, with_spo2), pairs, jobs=jobs, title="Scoring"
+    )
+    # Another process returns a copy of its night, which would not be known as the same.
+    return [replace(outcome, night=night) for outcome, (night, _) in zip(found, pairs, strict=True)]
 
 
 def run_without_edr(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> list[Outcome]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from analysis.datasets.public import TITLES
+from analysis.models.card import WITH_SPO2
 from analysis.scoring import Result
 
 #: By the keys of a model card's scores.
@@ -25,12 +26,17 @@ class Accuracy:
     remarks: str
 
 
+def _title(key: str) -> str:
+    database, signals, _ = key.partition(WITH_SPO2)
+    return TITLES.get(database, database) + signals
+
+
 def model_accuracy(result: Result) -> Accuracy:
     model = result.provenance["model"]
     # Unless the card knew who is who, a person's other night may have been in the training.
     unseen = model.get("unseen") or "nights"
     rows = [
-        [TITLES.get(database, database)]
+        [_title(database)]
         + [
             "–" if scores.get(name) is None else pattern.format(scores[name])
             for name, (_, pattern) in _COLUMNS.items()

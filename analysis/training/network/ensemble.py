@@ -77,9 +77,13 @@ def train_default(
     unseen = calibration_samples(model, nights, jobs)
     pairs = by_other_folds(model, nights, unseen)
     outcomes = run_models(pairs, jobs)
-    model = calibrated(model, unseen)
-    model = replace(model, card=describe_training(model.card, nights, outcomes, holters))
-    return model, outcomes + run_without_edr(pairs, jobs)
+    # A report of a night without an oximeter must not quote the figures with one.
+    with_spo2 = [outcome for outcome in outcomes if "spo2" in outcome.result.signals_used]
+    again = {outcome.night for outcome in with_spo2}
+    by_heart = [outcome for outcome in outcomes if outcome.night not in again]
+    by_heart += run_models([pair for pair in pairs if pair[0] in again], jobs, with_spo2=False)
+    card = describe_training(calibrated(model, unseen).card, nights, by_heart, holters, with_spo2)
+    return replace(model, card=card), outcomes + run_without_edr(pairs, jobs)
 
 
 def require_torch() -> None:

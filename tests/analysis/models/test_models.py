@@ -11,6 +11,7 @@ from analysis.datasets.loading import load_nights
 from analysis.method_table import MethodError
 from analysis.models import available_models, load_model
 from analysis.simulation import simulate_night
+from analysis.training.calibrating import calibrated
 from analysis.training.metrics import accuracy, auc, by_database
 from analysis.training.network.ensemble import by_other_folds, calibration_samples
 from analysis.training.running import run_models
@@ -39,18 +40,38 @@ def test_numpy_gives_what_pytorch_gave_in_training():
 
 def test_out_of_fold_no_sick_patient_is_reassured(shared_data):
     model, nights = load_model("default"), load_nights(shared_data)
-    pairs = by_other_folds(model, nights, calibration_samples(model, nights, jobs=1))
+    unseen = calibration_samples(model, nights, jobs=1)
+    refitted = calibrated(model, unseen).card
+    for signals in ("beats", "beats+spo2"):
+        shipped = model.card.calibration_for(signals)
+        for bound in ("normal_below", "apnea_from"):
+            assert refitted.calibration_for(signals)[bound] == pytest.approx(
+                shipped[bound], rel=0.01
+            )
+    assert sum(sample.signals == "beats+spo2" for sample in unseen) == 63
+    pairs = by_other_folds(model, nights, unseen)
     for night, blind in pairs:
         assert {each["left_out_fold"] for each in blind.card.settings["members"]} == {night.fold}
-    outcomes = run_models(pairs, jobs=1)
+    outcomes = run_models(pairs, jobs=1, with_spo2=False)
     sick = [o.result.decision for o in outcomes if (o.night.ahi_bounds or [0])[0] >= 15]
     assert "normal" not in sick
-    assert sick.count("apnea") >= 0.8 * len(sick) > 0
+    assert sick.count("apnea") >= 0.9 * len(sick) > 0
     released = by_database(outcomes)["apnea-ecg"]
     assert accuracy(released) == pytest.approx(
         model.card.scores["apnea-ecg"]["accuracy"], abs=0.002
     )
-    assert auc(released) > 0.92
+    assert auc(released) > 0.935
+
+
+def test_the_card_gives_its_figures_with_spo2_apart():
+    scores = load_model("default").card.scores
+    assert scores["hugcdn"]["auc"] < scores["hugcdn, with SpO2"]["auc"]
+
+
+def test_outcomes_from_other_processes_belong_to_their_nights(shared_data):
+    nights = load_nights(shared_data / "ucddb")[:2]
+    outcomes = run_models([(night, load_model("rr-edr")) for night in nights], jobs=2)
+    assert [outcome.night for outcome in outcomes] == nights
 
 
 def test_a_pickle_is_never_loaded(tmp_path):
