@@ -52,5 +52,5 @@ class Clinic(Served):
         wait_for(lambda: len(list(signals.iterdir())) == 1, "one set of signals", patience_s=20)
 
     def broker(self):
-        url = f"redis+socket://{self.child('valkey').cwd()}/broker.sock"
+        url = f"redis+socket://{self.child('broker.sock').cwd()}/broker.sock"
         return url, redis.Redis(unix_socket_path=url.removeprefix("redis+socket://"))

@@ -84,8 +84,8 @@ def test_the_broker_is_killed_and_comes_back_empty(clinic, night_edf):
         # The first wake-up can land in the frozen worker's socket; the second waits in the broker.
         studies = [clinic.upload(night_edf), clinic.upload(night_edf)]
         with broker:
-            assert broker.llen("celery") >= 1
-        clinic.child("valkey").kill()
+            wait_for(lambda: broker.llen("celery") >= 1, "a wake-up to wait in the broker")
+        clinic.child("broker.sock").kill()
         studies.append(clinic.upload(night_edf))
     finally:
         worker.resume()
@@ -95,7 +95,7 @@ def test_the_broker_is_killed_and_comes_back_empty(clinic, night_edf):
 
 def test_uploads_are_answered_while_the_broker_is_frozen(clinic, tmp_path):
     (tmp_path / "short.txt").write_text("1000\n" * 10)
-    patient, broker = clinic.api.add_patient("frozen"), clinic.child("valkey")
+    patient, broker = clinic.api.add_patient("frozen"), clinic.child("broker.sock")
     with frozen([broker]):
         # More than the server has threads.
         with ThreadPoolExecutor(24) as pool:

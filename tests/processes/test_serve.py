@@ -1,6 +1,8 @@
 import re
+import shutil
 import socket
 import stat
+from pathlib import Path
 
 import pytest
 
@@ -33,6 +35,13 @@ def test_first_start_to_ctrl_c_and_second_start(tmp_path, night_edf):
         assert len(SETUP_LINK.findall(served.output)) == 1
         assert "Testpatient" not in served.output
         assert "Traceback" not in served.output
+
+
+@pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
+def test_the_broker_is_the_machines_own_where_it_has_one(tmp_path):
+    installed = Path(shutil.which("valkey-server") or shutil.which("redis-server"))
+    with Served(tmp_path) as served:
+        assert installed.samefile(served.child("broker.sock").exe())
 
 
 def test_a_busy_port_gets_a_plain_message(tmp_path):
