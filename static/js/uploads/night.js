@@ -145,7 +145,9 @@ export class Night {
   /** Does what analyse() ordered. The nights of the batch are known by now. */
   proceed() {
     if (!this.#order || this.state !== "ready") return;
-    if (!this.leader && !this.isIncomplete) return this.#showingRefusal(() => this.#finish());
+    // A warning may have come since the order.
+    const isAccepted = this.#warnings.every((warning) => this.#order.getAll("accepted").includes(warning));
+    if (isAccepted && !this.leader && !this.isIncomplete) return this.#showingRefusal(() => this.#finish());
     this.#order = null;
     this.#show();
   }

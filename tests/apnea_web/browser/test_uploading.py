@@ -139,12 +139,20 @@ def test_bad_files_get_their_cause_and_a_record_can_come_in_pieces(page, monkeyp
 
 def test_a_contradicting_header_stops_the_analysis_until_accepted(page):
     edf = small_edf(name="Sampleton_Beta", birthdate=date(1971, 8, 9))
-    choose(page, {"night.edf": edf})
+    checks, sent = [], []
+    page.route("**/check/", lambda route: checks.append(route))
+    page.on("request", lambda request: sent.append(request.url))
+    with page.expect_request("**/check/"):
+        choose(page, {"night.edf": edf})
+    # A hurried user: the click comes before the warning.
     analyse(page)
+    expect(page.get_by_role("status")).to_contain_text(["Checking"])
+    checks[0].continue_()
     expect(page.get_by_text("gives the name “Sampleton Beta”")).to_be_visible()
     analyse(page)
     expect(page.get_by_text("Read the warnings above")).to_be_visible()
     assert_accessible(page)
+    assert not any(url.endswith("/finish/") for url in sent)
     assert not Study.objects.exists()
     page.get_by_role("button", name="Analyse anyway").click()
     assert_one_study_of(page, edf)
