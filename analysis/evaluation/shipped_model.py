@@ -10,15 +10,13 @@ from analysis.evaluation.score_tables import decisions_table, scores_table, slee
 from analysis.models import load_model
 from analysis.training.metrics import Outcome
 from analysis.training.network.ensemble import by_other_folds, calibration_samples
-from analysis.training.running import run_models
+from analysis.training.running import run_without_and_with_spo2
 
 
 def report(data: Path, jobs: int) -> str:
     model, nights = load_model("default"), load_nights(data)
     unseen = calibration_samples(model, nights, jobs)
-    pairs = by_other_folds(model, nights, unseen)
-    by_heart = run_models(pairs, jobs, with_spo2=False)
-    with_spo2 = run_models([pair for pair in pairs if pair[0].has_spo2], jobs)
+    by_heart, with_spo2 = run_without_and_with_spo2(by_other_folds(model, nights, unseen), jobs)
     outcomes = [*by_heart, *with_spo2]
     parts = [scores_table(outcomes), decisions_table(outcomes), sleep_table(by_heart)]
     if holters := load_holters(data):

@@ -24,6 +24,7 @@ def describe_training(
 
     They are without SpO2; ``with_spo2`` are those nights again that have it.
     """
+    with_spo2 = [outcome for outcome in with_spo2 if "spo2" in outcome.result.signals_used]
     databases = list(dict.fromkeys(night.database for night in nights))
     names = ", ".join(public.TITLES.get(name, name) for name in databases)
     summary = [f"The model was trained on {_signals(card, nights)} {len(nights)} nights ({names})."]

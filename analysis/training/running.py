@@ -28,6 +28,14 @@ def run_models(
     return [replace(outcome, night=night) for outcome, (night, _) in zip(found, pairs, strict=True)]
 
 
+def run_without_and_with_spo2(
+    pairs: Sequence[tuple[LabelledNight, Model]], jobs: int
+) -> tuple[list[Outcome], list[Outcome]]:
+    """Every night by its heart alone, and those again that have SpO2."""
+    by_heart = run_models(pairs, jobs, with_spo2=False)
+    return by_heart, run_models([pair for pair in pairs if pair[0].has_spo2], jobs)
+
+
 def run_without_edr(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> list[Outcome]:
     """Those nights again whose EDR the default network would read."""
     again = [(night, without_edr(m)) for night, m in pairs if reads_edr(m) and night.has_ecg]

@@ -24,7 +24,7 @@ from analysis.training.metrics import Outcome
 from analysis.training.network.examples import Example, make_examples
 from analysis.training.network.members import LAYERS, plan_members, trained_member
 from analysis.training.parallel import map_parallel
-from analysis.training.running import run_models, run_without_edr
+from analysis.training.running import run_without_and_with_spo2, run_without_edr
 
 STEPS = 3200
 MEMBERS_PER_FOLD = 3
@@ -76,14 +76,10 @@ def train_default(
     model = Model(card, {name: array for arrays in trained for name, array in arrays.items()})
     unseen = calibration_samples(model, nights, jobs)
     pairs = by_other_folds(model, nights, unseen)
-    outcomes = run_models(pairs, jobs)
-    # A report of a night without an oximeter must not quote the figures with one.
-    with_spo2 = [outcome for outcome in outcomes if "spo2" in outcome.result.signals_used]
-    again = {outcome.night for outcome in with_spo2}
-    by_heart = [outcome for outcome in outcomes if outcome.night not in again]
-    by_heart += run_models([pair for pair in pairs if pair[0] in again], jobs, with_spo2=False)
+    by_heart, with_spo2 = run_without_and_with_spo2(pairs, jobs)
     card = describe_training(calibrated(model, unseen).card, nights, by_heart, holters, with_spo2)
-    return replace(model, card=card), outcomes + run_without_edr(pairs, jobs)
+    with_all_signals = {outcome.night: outcome for outcome in (*by_heart, *with_spo2)}
+    return replace(model, card=card), [*with_all_signals.values(), *run_without_edr(pairs, jobs)]
 
 
 def require_torch() -> None:

@@ -14,7 +14,7 @@ from analysis.simulation import simulate_night
 from analysis.training.calibrating import calibrated
 from analysis.training.metrics import accuracy, auc, by_database
 from analysis.training.network.ensemble import by_other_folds, calibration_samples
-from analysis.training.running import run_models
+from analysis.training.running import run_models, run_without_and_with_spo2
 
 
 def test_the_shipped_models_say_what_trained_them_and_how_they_do_on_clinic_patients():
@@ -52,11 +52,12 @@ def test_out_of_fold_no_sick_patient_is_reassured(shared_data):
     pairs = by_other_folds(model, nights, unseen)
     for night, blind in pairs:
         assert {each["left_out_fold"] for each in blind.card.settings["members"]} == {night.fold}
-    outcomes = run_models(pairs, jobs=1, with_spo2=False)
-    sick = [o.result.decision for o in outcomes if (o.night.ahi_bounds or [0])[0] >= 15]
-    assert "normal" not in sick
-    assert sick.count("apnea") >= 0.9 * len(sick) > 0
-    released = by_database(outcomes)["apnea-ecg"]
+    by_heart, with_spo2 = run_without_and_with_spo2(pairs, jobs=1)
+    for outcomes in (by_heart, with_spo2):
+        sick = [o.result.decision for o in outcomes if (o.night.ahi_bounds or [0])[0] >= 15]
+        assert "normal" not in sick
+        assert sick.count("apnea") >= 0.9 * len(sick) > 0
+    released = by_database(by_heart)["apnea-ecg"]
     assert accuracy(released) == pytest.approx(
         model.card.scores["apnea-ecg"]["accuracy"], abs=0.002
     )
