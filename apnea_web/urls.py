@@ -13,7 +13,7 @@ urlpatterns = [
     path("studies/", include("apnea_web.review.urls")),
     path("studies/", include("apnea_web.reports.urls")),
     path("studies/", include("apnea_web.references.urls")),
-    path("", include("apnea_web.records.urls")),
+    path("", include("apnea_web.patient_studies.urls")),
     path("", include("apnea_web.erasure.urls")),
     path("", include("apnea_web.audit.urls")),
     path("", include("apnea_web.agreement.urls")),

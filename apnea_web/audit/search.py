@@ -96,7 +96,7 @@ def describe(entries: Sequence[LogEntry]) -> list[Line]:
     for user in User.objects.filter(pk__in=keys("user")):
         known["user", str(user.pk)] = f"User {user.username}", ""
     for patient in Patient.objects.filter(pk__in=keys("patient")):
-        url = reverse("records:patient", args=[patient.pk])
+        url = reverse("patient_studies:patient", args=[patient.pk])
         known["patient", str(patient.pk)] = f"Patient {patient.display_name}", url
     for study in Study.objects.filter(pk__in=keys("study")).select_related("patient"):
         title = f"Study of {study.patient.display_name}, {format_date(study.night_date)}"

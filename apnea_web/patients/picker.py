@@ -18,7 +18,7 @@ def as_choice(patient: Patient) -> dict[str, Any]:
         "id": str(patient.pk),
         "label": f"{patient.display_name} · {patient.record_number} · born {born}",
         "conditions": [f"{found.title} ({effect(found)})" for found in conditions_today(patient)],
-        "edit_url": reverse("records:edit-patient", args=[patient.pk]),
+        "edit_url": reverse("patient_studies:edit-patient", args=[patient.pk]),
     }
 
 

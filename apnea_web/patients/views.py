@@ -45,5 +45,5 @@ def new(request: SignedInRequest) -> HttpResponse:
         with refusal_shown(form):
             patient = services.create_patient(actor=request.user, **form.cleaned_data)
             messages.success(request, "The patient is added.")
-            return redirect("records:patient", patient.pk)
+            return redirect("patient_studies:patient", patient.pk)
     return render(request, "patients/form.html", {"form": form})

@@ -15,8 +15,8 @@ from analysis.simulation.scoring_file import write_scoring
 from apnea_web.accounts.models import SecondFactor, User
 from apnea_web.accounts.services import update_clinic
 from apnea_web.accounts.tokens import create_token
+from apnea_web.patient_studies import workflow
 from apnea_web.patients.services import create_patient
-from apnea_web.records import workflow
 from apnea_web.references.services import attach_reference
 from apnea_web.reports.services import sign, start_amendment
 from apnea_web.review.services import add_edit, set_start, undo_edit

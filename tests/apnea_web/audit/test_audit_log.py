@@ -12,7 +12,7 @@ AUDIT = reverse("audit:log")
 
 @pytest.fixture
 def admin(client_of, administrator, technician, physician, patient):
-    client_of(technician).get(reverse("records:patient", args=[patient.pk]))
+    client_of(technician).get(reverse("patient_studies:patient", args=[patient.pk]))
     audit.record(physician, audit.Action.SIGNED, add_study(patient, technician))
     audit.record(technician, audit.Action.EXPORTED, add_study(add_patient(), technician), "PDF")
     return client_of(administrator)

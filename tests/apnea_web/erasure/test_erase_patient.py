@@ -13,8 +13,8 @@ from apnea_web.operations import database_copy
 from apnea_web.operations.backup import write_backup
 from apnea_web.operations.checking import check_storage
 from apnea_web.operations.housekeeping import tidy_up
+from apnea_web.patient_studies.services import move_study
 from apnea_web.patients.models import Patient
-from apnea_web.records.services import move_study
 from apnea_web.reports.models import Report
 from apnea_web.reports.services import start_amendment
 from apnea_web.storage import walk

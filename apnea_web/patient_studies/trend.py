@@ -1,4 +1,4 @@
-"""What the plot of a patient's nights is fed with; see static/js/records/trend.js."""
+"""What the plot of a patient's nights is fed with; see static/js/patient_studies/trend.js."""
 
 from collections.abc import Iterable
 from datetime import date

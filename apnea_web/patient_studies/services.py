@@ -9,9 +9,9 @@ from django.db import transaction
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
+from apnea_web.patient_studies.workflow import NOT_READY, save_fields
 from apnea_web.patients.models import Patient
 from apnea_web.patients.services import update_patient
-from apnea_web.records.workflow import NOT_READY, save_fields
 from apnea_web.storage import walk
 from apnea_web.studies.details import DetailsForm
 from apnea_web.studies.models import Study

@@ -12,11 +12,11 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.submission import form_data, refusal_shown
 from apnea_web.errors import Refused
+from apnea_web.patient_studies import services, workflow
+from apnea_web.patient_studies.forms import EditDetailsForm, HandOffForm, VoidForm
 from apnea_web.patients import picker
 from apnea_web.patients.forms import ChoosePatientForm
 from apnea_web.patients.identity import header_warnings
-from apnea_web.records import services, workflow
-from apnea_web.records.forms import EditDetailsForm, HandOffForm, VoidForm
 from apnea_web.reports.identity import own_reports
 from apnea_web.studies.header import stored_subject
 from apnea_web.studies.lookup import get_study
@@ -104,4 +104,4 @@ def _page(
 ) -> HttpResponse:
     audit.record(request.user, audit.Action.VIEWED, study)
     context |= {"study": study, "form": form, "was_signed": own_reports(study).exists()}
-    return render(request, f"records/{name}.html", context)
+    return render(request, f"patient_studies/{name}.html", context)

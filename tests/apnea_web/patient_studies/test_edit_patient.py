@@ -5,7 +5,7 @@ from tests.apnea_web.patients.records import add_study, form_of, mark_signed
 
 
 def edit(client, patient, **changes):
-    url = reverse("records:edit-patient", args=[patient.pk])
+    url = reverse("patient_studies:edit-patient", args=[patient.pk])
     return client.post(url, form_of(patient, **changes), follow=True)
 
 

@@ -4,14 +4,14 @@ import pytest
 from django.urls import reverse
 
 from apnea_web.errors import Refused
+from apnea_web.patient_studies.services import move_study
 from apnea_web.patients.services import simulated_patient
-from apnea_web.records.services import move_study
 from tests.apnea_web.patients.records import add_patient, add_study, mark_signed
 
 
 def test_a_moved_study_follows_its_new_patient(client_of, technician, study):
     other = add_patient(birth_date=date(2020, 1, 1))
-    url = reverse("records:move", args=[study.pk])
+    url = reverse("patient_studies:move", args=[study.pk])
     client_of(technician).post(url, {"patient": other.pk})
     study.refresh_from_db()
     assert (study.patient, study.decision) == (other, "inconclusive")
@@ -20,7 +20,7 @@ def test_a_moved_study_follows_its_new_patient(client_of, technician, study):
 def test_a_move_against_the_header_must_be_confirmed(client_of, technician, patient):
     study = add_study(patient, technician, header={"subject": {"identifier": "T-001"}})
     other, client = add_patient(), client_of(technician)
-    url = reverse("records:move", args=[study.pk])
+    url = reverse("patient_studies:move", args=[study.pk])
     assert "gives the identifier" in client.post(url, {"patient": other.pk}).text
     assert not other.studies.exists()
     client.post(url, {"patient": other.pk, "despite_warnings": other.pk})

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apnea_web.errors import Refused
-from apnea_web.records import workflow
+from apnea_web.patient_studies import workflow
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Study
 from tests.apnea_web.patients.records import add_study, mark_signed
@@ -19,7 +19,9 @@ def night(patient, technician):
 @pytest.fixture
 def post(client_of, technician):
     def send(action, study, user=technician, **fields):
-        response = client_of(user).post(reverse(f"records:{action}", args=[study.pk]), fields)
+        response = client_of(user).post(
+            reverse(f"patient_studies:{action}", args=[study.pk]), fields
+        )
         study.refresh_from_db()
         return response
 

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from apnea_web.records.views import patient, study
+from apnea_web.patient_studies.views import patient, study
 
-app_name = "records"
+app_name = "patient_studies"
 urlpatterns = [
     path("patients/<uuid:patient_id>/", patient.detail, name="patient"),
     path("patients/<uuid:patient_id>/edit/", patient.edit, name="edit-patient"),

@@ -3,7 +3,7 @@ from datetime import date
 from django.urls import reverse
 from django.utils import timezone
 
-from apnea_web.records.trend import drawn_on, trend
+from apnea_web.patient_studies.trend import drawn_on, trend
 from tests.apnea_web.patients.records import add_patient, add_study, mark_signed
 
 
@@ -15,7 +15,9 @@ def test_the_trend_has_the_patients_own_nights_in_order(client_of, physician, pa
     night(2, ahi=31.0, decision="apnea")
     night(3, status="failed")
     night(4, whose=add_patient(), ahi=60.0, decision="apnea")
-    context = client_of(physician).get(reverse("records:patient", args=[patient.pk])).context
+    context = (
+        client_of(physician).get(reverse("patient_studies:patient", args=[patient.pk])).context
+    )
     points = [(point["ahi"], point["finding"]) for point in context["trend"]["nights"]]
     assert points == [(31.0, "apnea"), (4.0, "inconclusive")]
     assert len(context["studies"]) == 3

@@ -12,11 +12,11 @@ from django.views.decorators.http import require_GET, require_http_methods
 from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.submission import form_data, refusal_shown
+from apnea_web.patient_studies import services
+from apnea_web.patient_studies.trend import drawn_on, trend
 from apnea_web.patients.conditions import conditions_today, effect
 from apnea_web.patients.forms import EditPatientForm
 from apnea_web.patients.models import Patient
-from apnea_web.records import services
-from apnea_web.records.trend import drawn_on, trend
 from apnea_web.reports.identity import changes_since_signing
 from apnea_web.studies.listing import listed_studies
 
@@ -37,7 +37,7 @@ def detail(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
         "outdated": [study for study in studies if changes_since_signing(study)],
         "withdrawn": patient.reports.exclude(study__patient=patient).defer("result"),
     }
-    return render(request, "records/patient.html", context)
+    return render(request, "patient_studies/patient.html", context)
 
 
 @requires(Right.WORK)
@@ -58,6 +58,6 @@ def edit(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
                     "Signed reports do not reflect this change. Ask a physician whether they "
                     "need an amendment.",
                 )
-            return redirect("records:patient", patient.pk)
+            return redirect("patient_studies:patient", patient.pk)
     audit.record(request.user, audit.Action.VIEWED, patient)
     return render(request, "patients/form.html", {"form": form, "patient": patient})
