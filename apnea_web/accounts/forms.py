@@ -6,8 +6,11 @@ from django.conf import settings
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
 
+from apnea_web.accounts.logo import LARGEST_MB, redrawn_logo
 from apnea_web.accounts.models import Clinic, Role, User
+from apnea_web.errors import Refused
 
+_MOST_ADDRESS_LINES = 4
 _ROLE_HELP = (
     "Everyone uploads and edits. Physicians also sign reports. Administrators also manage users, "
     "tokens and settings."
@@ -98,11 +101,16 @@ class _PersonForm(forms.Form):
         required=False,
         help_text="A physician's name is printed on the reports that they sign.",
     )
+    credentials = forms.CharField(
+        max_length=120,
+        required=False,
+        help_text="Printed after a physician's name, such as “MD, sleep medicine, licence 12345”.",
+    )
     role = forms.ChoiceField(choices=Role.choices, help_text=_ROLE_HELP)
 
 
 class NewUserForm(SetUpForm, _PersonForm):
-    field_order = ["username", "first_name", "last_name", "role"]
+    field_order = ["username", "first_name", "last_name", "credentials", "role"]
 
 
 class UserForm(_PersonForm):
@@ -130,6 +138,20 @@ def _time_zones() -> list[tuple[str, str]]:
 
 
 class ClinicForm(forms.ModelForm):
+    address = forms.CharField(
+        max_length=240,
+        required=False,
+        help_text=f"Printed under the name, in up to {_MOST_ADDRESS_LINES} lines. Add a telephone "
+        "number for the referring doctor.",
+        widget=forms.Textarea({"rows": 3}),
+    )
+    new_logo = forms.FileField(
+        label="Logo",
+        required=False,
+        help_text=f"A PNG or JPEG of up to {LARGEST_MB} MB, printed at the head of each report.",
+        widget=forms.FileInput({"accept": "image/png,image/jpeg"}),
+    )
+    remove_logo = forms.BooleanField(label="Remove the logo", required=False)
     time_zone = forms.ChoiceField(
         choices=_time_zones,
         required=False,
@@ -160,6 +182,7 @@ class ClinicForm(forms.ModelForm):
         model = Clinic
         fields = [
             "name",
+            "address",
             "paper",
             "time_zone",
             "identifier_system",
@@ -172,3 +195,16 @@ class ClinicForm(forms.ModelForm):
             "requires_second_factor": "Everyone, you too, must set up an authenticator app before "
             "they see another page. API tokens are not affected.",
         }
+
+    def clean_address(self) -> str:
+        lines = [line.strip() for line in self.cleaned_data["address"].splitlines() if line.strip()]
+        if len(lines) > _MOST_ADDRESS_LINES:
+            raise forms.ValidationError(f"A report has room for {_MOST_ADDRESS_LINES} lines.")
+        return "\n".join(lines)
+
+    def clean_new_logo(self) -> bytes | None:
+        upload = self.cleaned_data["new_logo"]
+        try:
+            return redrawn_logo(upload) if upload else None
+        except Refused as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal

@@ -22,6 +22,8 @@ class UserManager(DjangoUserManager["User"]):
 
 class User(AbstractUser):
     role = models.CharField(max_length=20, choices=Role, default=Role.TECHNICIAN)
+    #: Such as "MD, sleep medicine". Printed after the name on the reports that they sign.
+    credentials = models.CharField(max_length=120, blank=True)
     #: Raising it ends all of the user's sessions.
     session_epoch = models.PositiveIntegerField(default=0, editable=False)
 
@@ -40,6 +42,16 @@ class User(AbstractUser):
         return self.get_full_name() or self.username
 
 
+class Logo(models.Model):
+    """A logo that the clinic has had. A new one adds a row, so that no backup misses its file."""
+
+    storage_name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"Logo {self.pk}"
+
+
 class Clinic(models.Model):
     """The one clinic that an installation serves."""
 
@@ -48,6 +60,8 @@ class Clinic(models.Model):
         LETTER = "us-letter", "Letter"
 
     name = models.CharField(max_length=120, blank=True)
+    address = models.TextField(blank=True)
+    logo = models.ForeignKey(Logo, models.PROTECT, null=True, editable=False, related_name="+")
     paper = models.CharField("paper size", max_length=20, choices=Paper, default=Paper.A4)
     #: The URI that says, in FHIR, whose record numbers these are.
     identifier_system = models.CharField(max_length=255, blank=True)

@@ -8,6 +8,7 @@ from django.db.models import F, Sum
 from django.utils import timezone
 
 from apnea_web.accounts import audit
+from apnea_web.accounts.logo import store_logo
 from apnea_web.accounts.models import Clinic, Role, User
 from apnea_web.errors import Refused
 
@@ -19,13 +20,25 @@ def lock_accounts() -> None:
 
 @transaction.atomic
 def create_user(
-    *, actor: User, username: str, first_name: str, last_name: str, role: str, password: str
+    *,
+    actor: User,
+    username: str,
+    first_name: str,
+    last_name: str,
+    role: str,
+    password: str,
+    credentials: str = "",
 ) -> User:
     lock_accounts()
     if User.objects.filter(username__iexact=username).exists():
         raise Refused("A user with that username already exists.")
     user = User.objects.create_user(
-        username, password=password, first_name=first_name, last_name=last_name, role=role
+        username,
+        password=password,
+        first_name=first_name,
+        last_name=last_name,
+        role=role,
+        credentials=credentials,
     )
     audit.record(actor, audit.Action.CREATED, user, f"Role: {role}")
     return user
@@ -33,7 +46,14 @@ def create_user(
 
 @transaction.atomic
 def update_user(
-    *, actor: User, user_id: int, first_name: str, last_name: str, role: str, is_active: bool
+    *,
+    actor: User,
+    user_id: int,
+    first_name: str,
+    last_name: str,
+    role: str,
+    is_active: bool,
+    credentials: str = "",
 ) -> None:
     lock_accounts()
     user = User.objects.get(pk=user_id)
@@ -42,7 +62,11 @@ def update_user(
         end_sessions(user)
         user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
     User.objects.filter(pk=user_id).update(
-        first_name=first_name, last_name=last_name, role=role, is_active=is_active
+        first_name=first_name,
+        last_name=last_name,
+        role=role,
+        credentials=credentials,
+        is_active=is_active,
     )
     if not User.objects.filter(role=Role.ADMINISTRATOR, is_active=True).exists():
         raise Refused("This is the last administrator. Make another user an administrator first.")
@@ -81,11 +105,15 @@ def unlock(*, actor: User, user: User) -> None:
 
 
 @transaction.atomic
-def update_clinic(*, actor: User, **values: object) -> None:
+def update_clinic(
+    *, actor: User, new_logo: bytes | None = None, remove_logo: bool = False, **values: object
+) -> None:
     """``values`` are cleaned fields of ``ClinicForm``."""
     lock_accounts()
     clinic = Clinic.current()
     for name, value in values.items():
         setattr(clinic, name, value)
+    if new_logo or remove_logo:
+        clinic.logo = store_logo(new_logo) if new_logo else None
     clinic.save()
     audit.record(actor, audit.Action.CHANGED, clinic, "Settings")

@@ -25,7 +25,7 @@ from apnea_web.studies.models import Analysis, Reservation, Status, Study
 from apnea_web.uploads.models import Upload
 
 # These are stored moments before their row is committed.
-_ROW_FOLLOWS = re.compile(r"models/|studies/[^/]+/(reports|reference)/")
+_ROW_FOLLOWS = re.compile(r"clinic/|models/|studies/[^/]+/(reports|reference)/")
 _SIGNALS = re.compile(r"studies/([^/]+)/signals/")
 _ROW_FOLLOWS_WITHIN = timedelta(minutes=10)
 

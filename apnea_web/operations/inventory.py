@@ -20,6 +20,7 @@ Opener = Callable[[str], IO[bytes]]
 
 #: By model, the columns that say what is stored. A new kind of stored file needs a line here.
 COLUMNS = {
+    "accounts.logo": ("storage_name", "sha256"),
     "studies.studyfile": ("storage_name", "sha256"),
     "references.referencefile": ("storage_name", "sha256"),
     "reports.report": ("pdf_storage_name", "pdf_sha256"),

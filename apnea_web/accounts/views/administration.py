@@ -1,5 +1,7 @@
 """The administrator's pages on tokens and the clinic."""
 
+from base64 import b64encode
+
 from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
@@ -9,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from apnea_web.accounts import services, tokens
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.forms import ClinicForm, TokenForm
+from apnea_web.accounts.logo import read_logo
 from apnea_web.accounts.models import Clinic, Token
 from apnea_web.accounts.submission import form_data, refusal_shown
 
@@ -40,9 +43,10 @@ def revoke_token(request: SignedInRequest, token_id: int) -> HttpResponse:
 @requires(Right.ADMINISTER)
 @require_http_methods(["GET", "POST"])
 def clinic(request: SignedInRequest) -> HttpResponse:
-    form = ClinicForm(form_data(request), instance=Clinic.current())
+    form = ClinicForm(form_data(request), request.FILES or None, instance=Clinic.current())
     if form.is_valid():
         services.update_clinic(actor=request.user, **form.cleaned_data)
         messages.success(request, "The settings are saved.")
         return redirect("accounts:clinic")
-    return render(request, "accounts/clinic.html", {"form": form})
+    logo = b64encode(read_logo(form.instance) or b"").decode()
+    return render(request, "accounts/clinic.html", {"form": form, "logo": logo})
