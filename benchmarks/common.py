@@ -1,7 +1,6 @@
 """What the benchmarks share."""
 
 import multiprocessing
-import os
 import resource
 import sys
 from collections.abc import Callable
@@ -17,8 +16,7 @@ HOURS, FS = 8, 256
 
 
 def in_own_process(function: Callable[..., Any], *arguments: object) -> Any:
-    """On one thread, and with a peak of memory that is its own."""
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    """With a peak of memory that is its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 

@@ -9,6 +9,7 @@ from analysis.arrays import FloatArray, as_ecg
 from analysis.baseline.hum import find_hum_hz, remove_hum
 from analysis.filters import in_blocks
 from analysis.method_table import Method, MethodTable
+from analysis.threads import one_blas_thread
 
 #: Each takes a stretch of ECG without gaps and its rate, and returns the wander.
 BASELINE_METHODS = MethodTable(
@@ -30,8 +31,34 @@ _MOST_SINGLE_SAMPLES = 50_000_000
 _MOST_HALF_MV = 10_000
 
 
+@one_blas_thread()
 def remove_baseline(ecg: ArrayLike, fs: float, method: str = "median") -> FloatArray:
-    """The ECG without its baseline wander. Gaps (NaN) stay gaps."""
+    """Remove the baseline wander from an ECG.
+
+    The wander is estimated in blocks of ten minutes, and subtracted. Mains hum is left in.
+
+    Parameters
+    ----------
+    ecg : array_like
+        One lead in millivolts, with NaN in its gaps.
+    fs : float
+        The sampling rate in Hz, 50 or more.
+    method : str, optional
+        ``"median"`` (the default) takes running medians of 200 and 600 ms. ``"default"`` is
+        their quicker form, which ``analyze`` uses. ``"hvd"`` and ``"emd-morphology"`` are
+        decompositions. docs/methods.md cites the papers, and each method's own docstring lists
+        its departures from them.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ECG in millivolts, as long as the input. Its gaps are still NaN.
+
+    Raises
+    ------
+    ValueError
+        If the method is unknown, the ECG is not a 1-D array, or the rate is under 50 Hz.
+    """
     return _without_wander(as_ecg(ecg, fs), fs, method, lambda block: block)
 
 

@@ -16,16 +16,31 @@ KOZIA_BAND_HZ = (0.0666, 0.5)
 
 @dataclass(frozen=True, eq=False)
 class Respiration:
-    #: Evenly sampled from time 0, NaN in gaps. Its unit depends on the method.
+    """Breathing as derived from the heart. ``derive_respiration`` returns it.
+
+    Attributes
+    ----------
+    signal : numpy.ndarray
+        The EDR, evenly sampled from the recording's start, with NaN in gaps. Its unit depends on
+        the method. Whether it rises or falls on breathing in depends on the lead.
+    fs : float
+        The sampling rate of ``signal`` and ``qrs_size``, in Hz.
+    rate_per_minute : numpy.ndarray
+        Breaths a minute, for each whole minute. NaN where there is too little signal.
+    confidence_per_minute : numpy.ndarray
+        For each whole minute, the share of the signal's power that lies at that rate, from 0 to 1.
+    method : str
+        The name of the EDR method that ran. For a list of beats it is ``"rsa"``.
+    qrs_size : numpy.ndarray or None
+        The size of the QRS complex in mV, sampled like ``signal``. It is not filtered, so it keeps
+        the slow swings of apnea, and it owes nothing to the heart rate. None for a list of beats.
+    """
+
     signal: FloatArray
     fs: float
-    #: Breaths a minute for each whole minute, NaN where there is too little signal.
     rate_per_minute: FloatArray
-    #: For each whole minute, from 0 to 1: how much of the signal's power lies at that rate.
     confidence_per_minute: FloatArray
     method: str
-    #: The size of the QRS complex in mV, sampled like ``signal`` but unfiltered, so that it keeps
-    #: the slow swings of apnea and owes nothing to the heart rate. None for a list of beats.
     qrs_size: FloatArray | None = None
 
 

@@ -8,17 +8,42 @@ from analysis.method_table import MethodError
 from analysis.respiration.breathing import EDR_FS, EdrSeries, Respiration
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.method_names import EDR_METHODS, FILTERED_TO_HZ, RATE_METHODS
+from analysis.threads import one_blas_thread
 
 #: The one method that needs no more than the times of the beats.
 BEATS_ONLY_METHOD = "rsa"
 
 
+@one_blas_thread()
 def derive_respiration(
     ecg: ArrayLike, fs: float, method: str = "fused", *, rate_method: str = "default"
 ) -> Respiration:
-    """Breathing, from an ECG as recorded: millivolts at ``fs`` Hz, NaN in gaps.
+    """Derive a breathing signal (the EDR) and the breathing rate from an ECG.
 
-    The methods are named in docs/methods.md. Raises ValueError for an unknown name.
+    The ECG is first cleaned of hum and wander, and its beats are found, as in ``analyze``.
+
+    Parameters
+    ----------
+    ecg : array_like
+        One lead as it was recorded, in millivolts, with NaN in its gaps.
+    fs : float
+        The sampling rate in Hz, 50 or more.
+    method : str, optional
+        The EDR. The default, ``"fused"``, mixes the QRS complex's shape, the baseline's level and
+        the RR interval, by how much of each is breathing. docs/methods.md names the others and
+        cites their papers, and each method's own docstring lists its departures from them.
+    rate_method : str, optional
+        How the rate is read from the EDR. The default follows a ridge through its spectrogram.
+
+    Returns
+    -------
+    Respiration
+        The EDR at 4 Hz and the rate of each whole minute. Both are NaN where there are no beats.
+
+    Raises
+    ------
+    ValueError
+        If a method is unknown, the ECG is not a 1-D array, or the rate is under 50 Hz.
     """
     from analysis.baseline import clean_ecg
     from analysis.beats import detect_beats
