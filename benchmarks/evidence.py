@@ -14,11 +14,11 @@ import numpy as np
 
 from analysis import RecordingError, read_recording
 from analysis.recording import MissingDetailError
+from analysis.recording.channels.labels import millivolts_per_unit
 from analysis.recording.evidence.pulse import find_shift, heart_rate_each_second
-from analysis.recording.labels import millivolts_per_unit
-from analysis.recording.opening import open_source
-from analysis.recording.wfdb.annotations import read_beats
-from analysis.recording.wfdb.header import parse_header
+from analysis.recording.formats.wfdb.annotations import read_beats
+from analysis.recording.formats.wfdb.header import parse_header
+from analysis.recording.night.assembly import open_source
 
 MOST_SAMPLES = 20_000
 

@@ -14,7 +14,7 @@ from analysis.recording import (
     read_sensors,
     read_spo2,
 )
-from analysis.recording.wfdb.header import parse_header
+from analysis.recording.formats.wfdb.header import parse_header
 
 FOLD_COUNT = 5
 

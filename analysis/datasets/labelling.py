@@ -14,8 +14,8 @@ from analysis.datasets.lab_scoring.public_forms import read_minute_labels
 from analysis.datasets.labelled_night import LabelledNight
 from analysis.datasets.pairing import EDF_SUFFIXES
 from analysis.recording import RecordingError
-from analysis.recording.opening import open_source
-from analysis.recording.wfdb.header import parse_header
+from analysis.recording.formats.wfdb.header import parse_header
+from analysis.recording.night.assembly import open_source
 
 #: Hears what a user should know of a night.
 Tell = Callable[[str], None]

@@ -16,9 +16,9 @@ from analysis.datasets.pairing import pair_files
 from analysis.datasets.people import with_people
 from analysis.datasets.public import CLINIC_DATABASES as CLINIC_DATABASES
 from analysis.recording import Recording, RecordingError
-from analysis.recording.archive import is_clutter
-from analysis.recording.wfdb.annotations import read_beats
-from analysis.recording.wfdb.header import parse_header
+from analysis.recording.formats.wfdb.annotations import read_beats
+from analysis.recording.formats.wfdb.header import parse_header
+from analysis.recording.night.unpacking import is_clutter
 
 _AWAKE_CLOCK_H, _ASLEEP_CLOCK_H = (9.5, 20.5), (1.5, 5.0)
 

@@ -15,7 +15,7 @@ from analysis.datasets.loading import database_folder
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.recording import read_header, read_recording
-from analysis.recording.wfdb.annotations import read_beats
+from analysis.recording.formats.wfdb.annotations import read_beats
 from analysis.training.parallel import map_parallel
 
 TOLERANCE_S = 0.15

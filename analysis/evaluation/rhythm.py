@@ -15,7 +15,7 @@ from analysis.datasets.loading import FOLD_COUNT, database_folder, load_nights
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.recording import Recording, read_recording
-from analysis.recording.wfdb.annotations import read_beats
+from analysis.recording.formats.wfdb.annotations import read_beats
 from analysis.training.parallel import map_parallel
 
 _PACED = ("102", "104", "107", "217")

@@ -1,23 +1,16 @@
 """The files of a night, read into a ``Recording``."""
 
-from analysis.recording.contents import (
-    Channel,
-    Header,
-    MissingDetailError,
-    Preview,
-    Recording,
-    RecordingError,
-    Signal,
-    Subject,
-)
-from analysis.recording.nights import Outline, group_nights
-from analysis.recording.reading import (
+from analysis.recording.errors import MissingDetailError, Preview, RecordingError
+from analysis.recording.header import Channel, Header, Subject
+from analysis.recording.night.group_by_clock import Outline, group_nights
+from analysis.recording.read import (
     read_header,
     read_outline,
     read_recording,
     read_sensors,
     read_spo2,
 )
+from analysis.recording.recording import Recording, Signal
 
 __all__ = [
     "Channel",

@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from analysis.recording.contents import RecordingError
+from analysis.recording.errors import RecordingError
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.arrays import FloatArray
-from analysis.recording.contents import SIMULATOR_CODE
+from analysis.recording.header import SIMULATOR_CODE
 from analysis.simulation.sleeper import SimulatedNight
 
 if TYPE_CHECKING:

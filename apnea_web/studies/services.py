@@ -11,7 +11,7 @@ from django.db import IntegrityError, transaction
 
 from analysis.method_table import MethodError
 from analysis.models import SHIPPED_FOLDER, available_models, model_files
-from analysis.recording.reading import combined_checksum
+from analysis.recording.checksum import combined_checksum
 from analysis.settings import METHOD_TABLES
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User

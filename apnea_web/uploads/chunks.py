@@ -15,7 +15,7 @@ from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from analysis.recording.reading import combined_checksum
+from analysis.recording.checksum import combined_checksum
 from apnea_web.errors import Refused
 from apnea_web.scratch import scratch_folder
 from apnea_web.storage import delete_tree

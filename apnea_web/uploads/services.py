@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from analysis.recording import RecordingError
-from analysis.recording.reading import combined_checksum
+from analysis.recording.checksum import combined_checksum
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.identity import header_warnings

@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
-from analysis.recording.grouping import group_files
 from analysis.recording.limits import Limits
+from analysis.recording.night.group_by_name import group_files
 from apnea_web.accounts.access import Right, SignedInRequest, View, requires
 from apnea_web.accounts.submission import refusal_shown
 from apnea_web.errors import Refused

@@ -20,7 +20,7 @@ from analysis.datasets.lab_scoring.contents import (
 )
 from analysis.datasets.lab_scoring.names import EVENT_KINDS, UNSCORED
 from analysis.notes import Note
-from analysis.recording.contents import RecordingError
+from analysis.recording.errors import RecordingError
 from analysis.recording.limits import check_limit
 from analysis.recording.text import printable
 

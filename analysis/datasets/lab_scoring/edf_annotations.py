@@ -7,9 +7,9 @@ from pathlib import Path
 
 from analysis.datasets.lab_scoring import names
 from analysis.datasets.lab_scoring.contents import Mark, Sheet
-from analysis.recording.contents import RecordingError
-from analysis.recording.edf import header as edf_header
-from analysis.recording.edf.header import BLOCK_BYTES, EdfHeader
+from analysis.recording.errors import RecordingError
+from analysis.recording.formats.edf import header as edf_header
+from analysis.recording.formats.edf.header import BLOCK_BYTES, EdfHeader
 from analysis.recording.text import decode_bytewise, to_number
 
 _ANY_DAY = date(2000, 1, 1)

@@ -9,7 +9,7 @@ from datetime import time
 from analysis.datasets.lab_scoring import names
 from analysis.datasets.lab_scoring.contents import DAY_S, Mark, Sheet, seconds_of_day
 from analysis.notes import Note
-from analysis.recording.contents import RecordingError
+from analysis.recording.errors import RecordingError
 from analysis.recording.text import printable, to_number
 
 # For each role, its headings without their units, the surest first.

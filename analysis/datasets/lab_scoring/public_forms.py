@@ -13,8 +13,8 @@ from analysis.arrays import MINUTE_S
 from analysis.datasets.lab_scoring import names
 from analysis.datasets.lab_scoring.contents import DAY_S, EPOCH_S, Mark, Sheet, seconds_of_day
 from analysis.notes import Note
-from analysis.recording.contents import RecordingError
-from analysis.recording.wfdb.header import parse_header
+from analysis.recording.errors import RecordingError
+from analysis.recording.formats.wfdb.header import parse_header
 
 #: What follows a record's name in the names of its scoring files.
 ENDINGS = (".apn", ".st", "_respevt.txt", "_stage.txt")

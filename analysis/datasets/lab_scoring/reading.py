@@ -14,7 +14,7 @@ from analysis.datasets.lab_scoring.event_table import is_event_table, read_event
 from analysis.datasets.lab_scoring.xml_files import ROOT_TAGS, read_xml
 from analysis.notes import Note
 from analysis.recording import RecordingError, read_header
-from analysis.recording.edf.header import is_edf
+from analysis.recording.formats.edf.header import is_edf
 from analysis.recording.text import decode
 
 #: Of any file but an EDF, which can hold the signals too.

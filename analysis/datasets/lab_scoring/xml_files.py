@@ -7,7 +7,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from analysis.datasets.lab_scoring import names
 from analysis.datasets.lab_scoring.contents import EPOCH_S, Mark, Sheet
-from analysis.recording.contents import RecordingError
+from analysis.recording.errors import RecordingError
 from analysis.recording.text import printable, to_number
 
 ROOT_TAGS = ("PSGAnnotation", "CMPStudyConfig", "PatientStudy")

@@ -1,1 +1,1 @@
-"""Tables of numbers: parse the table, find out what it holds, then read it."""
+"""From a table of numbers to what it holds: an ECG, beats, or an oximeter's readings."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.contents import gaps_note
 from analysis.recording.evidence.losses import Losses, find_losses
+from analysis.recording.opened_file import gaps_note
 
 _BLUETOOTH_SCALE = 1000 / 1024
 # Stamps closer than this came in one packet.

@@ -4,11 +4,11 @@ import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray
 from analysis.notes import Note
-from analysis.recording.contents import MissingDetailError, Preview
+from analysis.recording.errors import MissingDetailError, Preview
 from analysis.recording.evidence import heartbeat
 from analysis.recording.evidence.qrs_shape import POSSIBLE_BPM
 from analysis.recording.limits import check_duration
-from analysis.recording.source import Given, Source
+from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import names
 from analysis.recording.tabular.rr_list import PULSE_CAUTION, unexplained_columns
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied

@@ -7,19 +7,14 @@ import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray
 from analysis.notes import Note
-from analysis.recording.contents import (
-    Channel,
-    MissingDetailError,
-    Preview,
-    RecordingError,
-    gaps_note,
-)
+from analysis.recording.channels.labels import classify
+from analysis.recording.channels.leads import LOWEST_RATE_HZ
+from analysis.recording.channels.samples import Span, spanned
+from analysis.recording.errors import MissingDetailError, Preview, RecordingError
 from analysis.recording.evidence.qrs_shape import POSSIBLE_BPM, is_ecg_at, samples_per_beat
-from analysis.recording.labels import classify
-from analysis.recording.leads import LOWEST_RATE_HZ
+from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration, check_limit
-from analysis.recording.samples import Span, spanned
-from analysis.recording.source import Given, Source, Track
+from analysis.recording.opened_file import Given, Source, Track, gaps_note
 from analysis.recording.tabular import names
 from analysis.recording.tabular.sample_clock import Sampling, find_sampling, usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied

@@ -4,7 +4,12 @@ import re
 from collections.abc import Sequence
 
 from analysis.arrays import FloatArray
-from analysis.recording.labels import classify, is_pulse_rate, millivolts_per_unit, words_of
+from analysis.recording.channels.labels import (
+    classify,
+    is_pulse_rate,
+    millivolts_per_unit,
+    words_of,
+)
 from analysis.recording.tabular.table import Column
 
 _SECONDS = {

@@ -3,10 +3,11 @@
 import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
-from analysis.recording.contents import Channel, RecordingError
-from analysis.recording.labels import classify, is_pulse_rate
+from analysis.recording.channels.labels import classify, is_pulse_rate
+from analysis.recording.errors import RecordingError
+from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration
-from analysis.recording.source import Given, Source, Track
+from analysis.recording.opened_file import Given, Source, Track
 from analysis.recording.tabular import names
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied

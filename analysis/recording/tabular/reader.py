@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.recording.contents import RecordingError
+from analysis.recording.errors import RecordingError
 from analysis.recording.evidence.qrs_shape import is_surely_ecg
-from analysis.recording.source import Given, Source
+from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import ecg, names, oximeter, rr_list
 from analysis.recording.tabular.beat_times import read_beat_times
 from analysis.recording.tabular.stamps import in_order

@@ -7,11 +7,11 @@ import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.contents import MissingDetailError, Preview, RecordingError
+from analysis.recording.channels.labels import millivolts_per_unit, words_of
+from analysis.recording.errors import MissingDetailError, Preview, RecordingError
 from analysis.recording.evidence import heartbeat
-from analysis.recording.labels import millivolts_per_unit, words_of
 from analysis.recording.limits import check_duration
-from analysis.recording.source import Given, Source
+from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import names
 from analysis.recording.tabular.beat_clock import MismatchError, Timed, reconcile, unit_of
 from analysis.recording.tabular.oximeter import tracks_beside

@@ -7,7 +7,8 @@ import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray
 from analysis.notes import Note
-from analysis.recording.contents import Header, RecordingError
+from analysis.recording.errors import RecordingError
+from analysis.recording.header import Header
 from analysis.recording.tabular.clock_text import DAY_S
 from analysis.recording.tabular.names import says_time, seconds_per_unit
 from analysis.recording.tabular.sample_clock import usual_step

@@ -6,7 +6,7 @@ from datetime import date, time
 import numpy as np
 
 from analysis.arrays import MINUTE_S
-from analysis.recording.contents import SIMULATOR_CODE
+from analysis.recording.header import SIMULATOR_CODE
 from analysis.scoring import Result
 from apnea_web.reports.clock import NightClock
 from apnea_web.scratch import scratch_folder

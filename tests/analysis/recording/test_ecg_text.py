@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from analysis import RecordingError
 from analysis.recording import MissingDetailError
-from analysis.recording.tabular import parsing
+from analysis.recording.formats.text import parsing
 from tests.analysis.recording.text_files import START, column, ecg_uv, notes_of, rows, start_of
 
 SHIMMER = (

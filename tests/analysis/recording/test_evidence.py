@@ -6,7 +6,7 @@ from scipy.interpolate import CubicSpline
 
 from analysis import RecordingError
 from analysis.recording import MissingDetailError
-from analysis.recording.wfdb.annotations import read_beats
+from analysis.recording.formats.wfdb.annotations import read_beats
 from tests.analysis.recording.text_files import column, ecg_uv, ends_s, intervals_ms, notes_of, rows
 
 RANDOM = np.random.default_rng(0)

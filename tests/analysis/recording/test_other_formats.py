@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 from analysis import Recording, RecordingError, analyze
 from analysis.recording import MissingDetailError, Subject
-from analysis.recording.labels import classify
+from analysis.recording.channels.labels import classify
 from tests.analysis.recording import text_files as made
 from tests.analysis.recording.binary_files import fit_bytes, ishne_bytes, matlab_bytes
 from tests.analysis.recording.edf_files import edf_bytes

@@ -9,7 +9,7 @@ import wfdb
 from numpy.testing import assert_allclose
 
 from analysis import RecordingError, read_recording
-from analysis.recording.opening import open_source
+from analysis.recording.night.assembly import open_source
 
 
 def all_samples(path):

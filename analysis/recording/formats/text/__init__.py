@@ -1,0 +1,1 @@
+"""CSV and other text, parsed into a table of numbers."""

@@ -1,0 +1,1 @@
+"""From the files given to one night: unpacking, grouping, joining and aligning them."""
