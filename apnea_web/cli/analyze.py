@@ -14,7 +14,7 @@ from analysis.settings import METHOD_TABLES
 from apnea_web.cli.errors import UsageError
 from apnea_web.dates import format_date
 from apnea_web.reports import wording
-from apnea_web.reports.findings import Figure, describe_findings
+from apnea_web.reports.key_figures import Figure, key_figures
 from apnea_web.studies.verdict import (
     ADULT_AGE_YEARS,
     Verdict,
@@ -125,7 +125,7 @@ def _read(arguments: argparse.Namespace) -> Recording:
 
 def _in_words(result: Result) -> str:
     verdict = Verdict.of(result)
-    findings = describe_findings(result, verdict, are_lights_set=False)
+    findings = key_figures(result, verdict, are_lights_set=False)
     ahi = [Figure("Estimated AHI", verdict.ahi_text, findings.ahi_detail)] * bool(verdict.ahi_text)
     figures = [*ahi, *findings.night, *findings.oximetry, *findings.heart]
     paragraphs = [

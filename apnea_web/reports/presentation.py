@@ -9,8 +9,8 @@ from apnea_web.dates import format_date
 from apnea_web.reports import wording
 from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.findings import Findings, describe_findings
 from apnea_web.reports.identity import changes_since_signing
+from apnea_web.reports.key_figures import KeyFigures, key_figures
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Edit, Study
 from apnea_web.studies.outcome import (
@@ -39,7 +39,7 @@ def study_context(study: Study) -> dict[str, Any]:
     edits = study.edits.select_related("author", "undone_by").order_by("-pk")
     return context | {
         "result": result,
-        "findings": study_findings(study, result),
+        "findings": study_figures(study, result),
         "uncorrected": uncorrected_verdict(study),
         "edits": [(edit, describe_edit(edit, clock)) for edit in edits],
         "period": clock.period,
@@ -50,8 +50,8 @@ def study_context(study: Study) -> dict[str, Any]:
     }
 
 
-def study_findings(study: Study, result: Result) -> Findings:
-    return describe_findings(result, study.verdict, are_lights_set=are_lights_set(study))
+def study_figures(study: Study, result: Result) -> KeyFigures:
+    return key_figures(result, study.verdict, are_lights_set=are_lights_set(study))
 
 
 def are_lights_set(study: Study) -> bool:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from analysis.events import EVENT_KINDS
 from analysis.scoring import UNSCORED_REASONS, Result
 from apnea_web.reports.clock import NightClock, dark_windows
-from apnea_web.reports.findings import spo2_floor
+from apnea_web.reports.key_figures import spo2_floor
 from apnea_web.studies.verdict import shown_breathing_rates, shown_sleep
 
 

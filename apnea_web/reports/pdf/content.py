@@ -10,7 +10,7 @@ from apnea_web.dates import format_moment
 from apnea_web.reports import wording
 from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.findings import describe_findings
+from apnea_web.reports.key_figures import key_figures
 from apnea_web.reports.pdf.examples import examples
 from apnea_web.reports.pdf.night_chart import Laboratory, breathing_chart, night_chart
 from apnea_web.reports.pdf.panel import COLOURS
@@ -63,7 +63,7 @@ def report_content(
     read_excerpt: Callable[[float, float], Excerpt],
 ) -> dict[str, Any]:
     provenance, laboratory = result.provenance, details.laboratory
-    findings = describe_findings(result, verdict, are_lights_set=details.are_lights_set)
+    findings = key_figures(result, verdict, are_lights_set=details.are_lights_set)
     return {
         "paper": details.paper,
         "colours": COLOURS,

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.arrays import FloatArray, true_runs
-from apnea_web.reports.findings import spo2_floor
+from apnea_web.reports.key_figures import spo2_floor
 
 #: As on the pages; see static/css.
 COLOURS = {

@@ -15,7 +15,7 @@ from apnea_web.accounts.models import Clinic
 from apnea_web.cli.main import main
 from apnea_web.references.models import Reference
 from apnea_web.reports.accuracy import model_accuracy
-from apnea_web.reports.findings import describe_findings
+from apnea_web.reports.key_figures import key_figures
 from apnea_web.reports.pdf.examples import typical_stretch
 from apnea_web.reports.services import sign
 from apnea_web.review.services import add_edit
@@ -92,7 +92,7 @@ def test_the_nights_of_a_holter_are_dated(scripted, pages):
 
 def test_no_more_is_scored_than_was_recorded(short_list):
     result = replace(night(minutes(441), provenance=short_list[1].provenance), duration_s=26_410)
-    scored = describe_findings(result, Verdict.of(result), are_lights_set=False).night[2]
+    scored = key_figures(result, Verdict.of(result), are_lights_set=False).night[2]
     assert scored[1:] == ("7 h 21 min", "of 7 h 21 min recorded")
 
 
@@ -159,7 +159,7 @@ def test_stray_apnea_minutes_make_no_example(count, is_shown):
 @pytest.mark.parametrize(("count", "start"), [(239, "Not adequate"), (240, "Adequate")])
 def test_four_hours_are_adequate(short_list, count, start):
     result = night(minutes(count), unscored(5), provenance=short_list[1].provenance)
-    adequacy = describe_findings(result, Verdict.of(result), are_lights_set=False).adequacy
+    adequacy = key_figures(result, Verdict.of(result), are_lights_set=False).adequacy
     assert adequacy.startswith(start)
     assert adequacy.endswith("Unscored: no signal 5 min.")
 

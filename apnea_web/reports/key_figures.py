@@ -38,7 +38,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Findings:
+class KeyFigures:
     #: The interval, or why there is no AHI.
     ahi_detail: str
     #: None without an AHI.
@@ -52,9 +52,9 @@ class Findings:
     adequacy: str
 
 
-def describe_findings(result: Result, verdict: Verdict, *, are_lights_set: bool) -> Findings:
+def key_figures(result: Result, verdict: Verdict, *, are_lights_set: bool) -> KeyFigures:
     """``are_lights_set`` tells a reviewer's lights from those that were found."""
-    return Findings(
+    return KeyFigures(
         ahi_detail=_ahi_detail(verdict),
         scale=_scale(verdict),
         cautions=result.cautions,
