@@ -4,7 +4,7 @@ import { ConnectionLost, send } from "../accounts/request.js";
 import { PatientPicker, initialChoices } from "../patients/picker.js";
 import { addPatient } from "./dialogs.js";
 import { Joiner } from "./joining.js";
-import { Night } from "./night.js";
+import { NightUpload } from "./night_upload.js";
 import { Refusal, refusalFrom } from "./transfer.js";
 
 const form = document.getElementById("upload");
@@ -49,7 +49,7 @@ const page = {
 
 function drop(night) {
   nights = nights.filter((other) => other !== night);
-  night.element.remove();
+  night.row.element.remove();
   night.transfer.cancel();
   for (const other of night.joined) if (nights.includes(other)) other.lead([]);
   if (nights.includes(night.leader)) night.leader.joined = night.leader.joined.filter((other) => other !== night);
@@ -61,7 +61,6 @@ function tell(message) {
 }
 
 function changed() {
-  for (const night of nights) night.picker.element.hidden = night.isHopeless;
   table.hidden = !nights.length;
   const unknown = new Set(listed().filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
   newcomers.hidden = !unknown.size;
@@ -115,9 +114,9 @@ async function add(chosen) {
   if (replacesMistake && !pooledNights.length) drop(nights[0]);
   for (const names of groups.values()) {
     const itsFiles = names.toSorted().map((name) => files.find((file) => file.name === name));
-    const night = new Night(itsFiles, page);
+    const night = new NightUpload(itsFiles, page);
     nights.push(night);
-    table.append(night.element);
+    table.append(night.row.element);
     night.begin();
   }
 }
@@ -158,24 +157,24 @@ form.addEventListener("submit", async (event) => {
   await adding;
   const open = listed().filter((night) => night.isOpen);
   const incomplete = open.filter((night) => night.isIncomplete);
-  const unmatched = open.filter((night) => !night.picker.patient && !night.isIncomplete);
+  const unmatched = open.filter((night) => !night.patientId && !night.isIncomplete);
   const warned = open.filter((night) => night.hasWarnings);
   for (const night of open) {
-    if (night.picker.patient && !night.hasWarnings) night.analyse();
+    if (night.patientId && !night.hasWarnings) night.analyse();
   }
   if (!open.length) tell(nights.some((night) => night.isCommitted) ? "" : "Choose a recording's files first.");
   else if (unmatched.length) tell("A night is analysed only once you have chosen its patient.");
   else if (warned.length) tell("Read the warnings above. Then change the patient, remove the night, or analyse it anyway.");
   else if (incomplete.length) tell("Not all can be analysed yet: see each one's status above.");
   else tell("");
-  incomplete[0]?.focusQuestion();
-  (unmatched[0]?.picker.select ?? warned[0]?.parts.accept)?.focus();
+  if (warned.length && !unmatched.length) warned[0].row.focusWarning();
+  else (unmatched[0] ?? incomplete[0])?.row.focus();
 });
 form.addEventListener("change", (event) => event.target !== input && tell(""));
 
 async function refreshPickers() {
   await common.refresh();
-  for (const night of nights) if (night.isOpen) await night.picker.refresh();
+  for (const night of nights) if (night.isOpen) await night.row.picker.refresh();
 }
 // A patient may have been added or changed in another tab.
 window.addEventListener("focus", refreshPickers);
@@ -195,7 +194,7 @@ addAll.addEventListener("click", async () => {
       if (night.isNewcomer) night.choose(await addPatient(night.proposal));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      refusals.push(`No patient was added for ${night.parts.name.textContent}. ${error.message}`);
+      refusals.push(`No patient was added for ${night.name}. ${error.message}`);
     }
   }
   tell(refusals.join(" "));
