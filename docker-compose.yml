@@ -13,9 +13,6 @@ x-app: &app
     APNEA_BIND: 0.0.0.0:8000
     APNEA_HTTPS: ${APNEA_HTTPS:-true}
     APNEA_TIME_ZONE: ${APNEA_TIME_ZONE:-UTC}
-    # One core for each worker: more workers use a machine better than more threads do.
-    OMP_NUM_THREADS: "1"
-    OPENBLAS_NUM_THREADS: "1"
   # Any further APNEA_ setting, such as those for S3.
   env_file: .env
 

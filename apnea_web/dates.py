@@ -1,6 +1,9 @@
 """How a date is written for a reader, on pages, in the PDF and on the command line."""
 
-from datetime import date, datetime
+from datetime import UTC, date, datetime
+
+#: Later than any stored moment, even one from before the clock was set back.
+END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC)
 
 # Not strftime's, which follow the machine's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

@@ -14,12 +14,16 @@ class BucketStorage(S3Storage):
     def __init__(self, **options: Any) -> None:
         # Two tries, which together keep to the limit.
         wait_s = settings.SERVICE_TIMEOUT_S / 2
-        limits = Config(
+        # Several other servers reject the chunked checksums that botocore sends to Amazon.
+        checksums = "when_required" if options.get("endpoint_url") else "when_supported"
+        config = Config(
             connect_timeout=wait_s,
             read_timeout=wait_s,
             retries={"mode": "standard", "total_max_attempts": 2},
+            request_checksum_calculation=checksums,
+            response_checksum_validation=checksums,
         )
-        super().__init__(client_config=limits, **options)
+        super().__init__(client_config=config, **options)
 
     def _open(self, name: str, mode: str = "rb") -> File:
         try:

@@ -107,5 +107,12 @@ def delete_tree(prefix: str) -> None:
     folders, files = _list_folder(prefix)
     for folder in folders:
         delete_tree(folder)
-    for name in [*files, prefix]:
+    for name in files:
         default_storage.delete(name)
+    try:
+        default_storage.delete(prefix)
+    except OSError as error:
+        if error.errno != errno.ENOTEMPTY:
+            raise
+        # A worker is still writing there.
+        delete_tree(prefix)

@@ -36,7 +36,10 @@ def is_activity(request: HttpRequest, view: View) -> bool:
 
 def remaining_s(request: HttpRequest) -> float:
     now = time.time()
-    return settings.IDLE_TIMEOUT_S - (now - request.session.setdefault(LAST_ACTIVE_KEY, now))
+    # One that lies ahead is from before the clock was set back.
+    if request.session.setdefault(LAST_ACTIVE_KEY, now) > now:
+        request.session[LAST_ACTIVE_KEY] = now
+    return settings.IDLE_TIMEOUT_S - (now - request.session[LAST_ACTIVE_KEY])
 
 
 def note_activity(request: HttpRequest) -> None:

@@ -77,7 +77,6 @@ def _prepare_installation() -> str | None:
     set_up_django()
     from django.core.management import call_command
     from django.db import connections
-    from django.utils import timezone
 
     from apnea_web.accounts.first_run import setup_path
     from apnea_web.studies.jobs import release_running
@@ -85,8 +84,8 @@ def _prepare_installation() -> str | None:
 
     call_command("migrate", verbosity=0, interactive=False, skip_checks=False)
     # Nothing else runs on this folder, so no lease has to run out first.
-    release_running(timezone.now())
-    abandon(timezone.now())
+    release_running()
+    abandon()
     path = setup_path()
     connections.close_all()
     return path

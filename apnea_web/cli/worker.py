@@ -27,10 +27,9 @@ def run(arguments: argparse.Namespace) -> int:
     # Not in the data folder, which the containers of a deployment share.
     health_file = Path(tempfile.gettempdir()) / f"apnea-worker-{os.getuid()}"
     if arguments.check:
-        alive = (
-            health_file.exists() and time.time() - health_file.stat().st_mtime < HEALTHY_WITHIN_S
-        )
-        return 0 if alive else 1
+        touched_at = health_file.stat().st_mtime if health_file.exists() else 0
+        # Either way, because the clock can be set back.
+        return 0 if abs(time.time() - touched_at) < HEALTHY_WITHIN_S else 1
     if not os.environ.get("APNEA_BROKER_URL"):
         raise UsageError("Set APNEA_BROKER_URL, or run everything at once with: apnea-web serve")
     set_up_django()

@@ -29,4 +29,4 @@ class LastRun(models.Model):
 
     @property
     def is_overdue(self) -> bool:
-        return timezone.now() - self.finished_at > self.OVERDUE_AFTER
+        return abs(timezone.now() - self.finished_at) > self.OVERDUE_AFTER

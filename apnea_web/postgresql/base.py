@@ -33,13 +33,14 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def init_connection_state(self) -> None:
         super().init_connection_state()
-        self.connection.execute(
-            f"SET idle_in_transaction_session_timeout = '{_IDLE_IN_TRANSACTION_S}s';"
-            f"SET lock_timeout = '{settings.SERVICE_TIMEOUT_S}s'"
-        )
+        if not self.is_migrating:
+            self.connection.execute(
+                f"SET idle_in_transaction_session_timeout = '{_IDLE_IN_TRANSACTION_S}s';"
+                f"SET lock_timeout = '{settings.SERVICE_TIMEOUT_S}s'"
+            )
 
     def prepare_database(self) -> None:
         """``migrate`` calls this first. It may take as long as the tables need."""
         self.is_migrating = True
         with self.cursor() as cursor:
-            cursor.execute("SET idle_in_transaction_session_timeout = 0")
+            cursor.execute("SET idle_in_transaction_session_timeout = 0; SET lock_timeout = 0")

@@ -18,6 +18,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerError
 
 from apnea_web.celery import app
+from apnea_web.dates import END_OF_TIME
 from apnea_web.studies.models import Analysis, Stage, Status
 
 logger = logging.getLogger(__name__)
@@ -106,20 +107,24 @@ def _renew(analysis: Analysis, finished: threading.Event) -> None:
 
 def recover() -> None:
     """Queues again what a dead worker held, and repeats wake-ups that the broker may have lost."""
-    silent_since = timezone.now() - timedelta(seconds=settings.JOB_LEASE_S)
+    now = timezone.now()
+    # After the clock is set back, a lease would otherwise last until the clock has caught up.
+    unfinished = Analysis.objects.filter(status__in=(Status.QUEUED, Status.RUNNING))
+    unfinished.filter(heartbeat_at__gt=now).update(heartbeat_at=now)
+    silent_since = now - timedelta(seconds=settings.JOB_LEASE_S)
     release_running(silent_since)
     announce_waiting(silent_since)
 
 
-def release_running(silent_since: datetime) -> None:
+def release_running(silent_since: datetime = END_OF_TIME) -> None:
     abandoned = Analysis.objects.filter(status=Status.RUNNING, heartbeat_at__lte=silent_since)
     fail(abandoned.filter(attempt__gte=settings.JOB_ATTEMPTS), CRASHED_MESSAGE)
     abandoned.update(status=Status.QUEUED, stage="")
 
 
-def announce_waiting(silent_since: datetime | None = None) -> None:
+def announce_waiting(silent_since: datetime = END_OF_TIME) -> None:
     now = timezone.now()
-    waiting = Analysis.objects.filter(status=Status.QUEUED, heartbeat_at__lte=silent_since or now)
+    waiting = Analysis.objects.filter(status=Status.QUEUED, heartbeat_at__lte=silent_since)
     for analysis_id in list(waiting.order_by("pk").values_list("pk", flat=True)):
         if waiting.filter(pk=analysis_id).update(heartbeat_at=now) and not _send(analysis_id):
             return

@@ -12,6 +12,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
+from apnea_web.dates import END_OF_TIME
 from apnea_web.errors import Refused
 from apnea_web.storage import delete_tree
 from apnea_web.studies.models import Reservation, Study
@@ -47,12 +48,14 @@ def redeem(study: Study) -> None:
         )
 
 
-def abandon(begun_by: datetime) -> None:
+def abandon(begun_by: datetime = END_OF_TIME) -> None:
     Reservation.objects.filter(created_at__lte=begun_by).exclude(patient=None).update(patient=None)
 
 
 def sweep_reserved() -> None:
     now = timezone.now()
+    # The clock has been set back.
+    Reservation.objects.filter(created_at__gt=now).update(created_at=now)
     abandon(now - LONGEST_STORING)
     for reservation in Reservation.objects.filter(patient=None):
         _clear(reservation)

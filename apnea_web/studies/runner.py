@@ -6,6 +6,7 @@ from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
 from django.core.files.storage import default_storage
+from django.db import Error as DatabaseError
 from django.db import transaction
 from django.utils import timezone
 
@@ -54,6 +55,9 @@ def run_analysis(analysis_id: int) -> None:
             # The commit may have gone through. If not, the lease runs out and the job is repeated.
             logger.exception("Analysis %s lost the database or the storage.", analysis.pk)
             return
+        if _is_erased(analysis):
+            delete_tree(analysis.study.storage_prefix)
+            return
         # Files first: on a full disk, that makes the room to record the failure.
         try:
             delete_tree(prefix)
@@ -61,7 +65,15 @@ def run_analysis(analysis_id: int) -> None:
             jobs.fail(jobs.held(analysis), _explain(error, analysis))
     else:
         if not kept:
-            delete_tree(prefix)
+            delete_tree(analysis.study.storage_prefix if _is_erased(analysis) else prefix)
+
+
+def _is_erased(analysis: Analysis) -> bool:
+    try:
+        return not Study.objects.filter(pk=analysis.study_id).exists()
+    except DatabaseError:
+        # On a full disk, the caller has yet to make room.
+        return False
 
 
 def delete_unkept_signals(analysis: Analysis, last_attempt: int) -> None:

@@ -70,7 +70,8 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 def give_code(request: HttpRequest) -> HttpResponse:
     user_id, auth_hash, since = request.session.get(_PENDING, (None, "", 0))
     user = User.objects.filter(pk=user_id, is_active=True).first()
-    if not user or user.get_session_auth_hash() != auth_hash or time.time() - since > CODE_WAIT_S:
+    is_late = abs(time.time() - since) > CODE_WAIT_S
+    if not user or user.get_session_auth_hash() != auth_hash or is_late:
         return redirect(reverse("accounts:sign-in", query=request.GET))
     form = CodeForm(form_data(request))
     form.fields["code"].widget.attrs["autofocus"] = True

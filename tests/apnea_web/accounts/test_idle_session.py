@@ -74,3 +74,11 @@ def test_a_late_form_leads_back_to_its_page(client, wait):
 def test_a_session_lasts_half_an_idle_hour(client, wait, minutes, status):
     wait(minutes)
     assert client.get("/").status_code == status
+
+
+@pytest.mark.parametrize(("minutes", "is_alive"), [(29, True), (31, False)])
+def test_setting_the_clock_back_lengthens_no_session(client, wait, minutes, is_alive):
+    wait(-600)
+    client.get(SESSION, headers=FETCH)
+    wait(minutes)
+    assert (client.get("/patients/").status_code == 200) is is_alive

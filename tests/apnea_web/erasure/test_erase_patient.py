@@ -2,6 +2,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import pytest
 from auditlog.models import LogEntry
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -18,7 +19,7 @@ from apnea_web.patients.models import Patient
 from apnea_web.reports.models import Report
 from apnea_web.reports.services import start_amendment
 from apnea_web.storage import walk
-from apnea_web.studies import reservations
+from apnea_web.studies import reservations, runner
 from apnea_web.studies.models import Study
 from apnea_web.uploads.models import Upload
 from tests.apnea_web.patients.records import add_patient, mark_signed
@@ -122,3 +123,37 @@ def test_erasing_during_a_backup_leaves_the_name_in_neither_file(
         for stored in (archive.read("database.jsonl"), database_bytes()):
             assert b"Sampleton" in stored
             assert b"rasmustest" not in stored
+
+
+@pytest.mark.parametrize("step", ["local_folder", "analyze", "write_signals"])
+def test_erasing_during_an_analysis_leaves_no_folder_and_logs_no_failure(
+    administrator, patient, upload, short_list, monkeypatch, settings, caplog, step
+):
+    study, real = upload(short_list[0]), getattr(runner, step)
+
+    def after_erasure(*arguments, **options):
+        erasure.erase_patient(actor=administrator, patient_id=patient.pk)
+        if step == "analyze":
+            raise FileNotFoundError
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(runner, step, after_erasure)
+    runner.run_analysis(study.latest_analysis_id)
+    assert list(settings.MEDIA_ROOT.glob("studies/*")) == []
+    assert caplog.messages == []
+
+
+def test_a_file_that_is_written_while_its_folder_goes_is_deleted_too(
+    administrator, patient, upload, short_list, monkeypatch, settings
+):
+    study, delete = upload(short_list[0]), default_storage.delete
+    late = [f"{study.storage_prefix}/signals/1-1/0.npz"]
+
+    def delete_beside_a_worker(name):
+        if name == study.storage_prefix and late:
+            default_storage.save(late.pop(), ContentFile(b"signal"))
+        delete(name)
+
+    monkeypatch.setattr(default_storage, "delete", delete_beside_a_worker)
+    assert not erasure.erase_patient(actor=administrator, patient_id=patient.pk).in_storage
+    assert (late, list(settings.MEDIA_ROOT.glob("studies/*"))) == ([], [])

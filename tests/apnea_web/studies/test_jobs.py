@@ -126,6 +126,28 @@ def test_recovery(job, broker, status, silent_for, attempt, then, is_announced):
     assert broker.woken == [analysis.pk] * is_announced
 
 
+@pytest.mark.parametrize("status", ["running", "queued"])
+def test_a_lease_from_before_the_clock_was_set_back_runs_out_in_its_usual_time(
+    job, broker, monkeypatch, status
+):
+    ahead = timedelta(days=-365)
+    analysis, done = job(status, ahead, attempt=1), job("done", ahead)
+    for passed, then in ((0 * TICK, status), (LEASE - TICK, status), (LEASE, "queued")):
+        assert broker.woken == []
+        monkeypatch.setattr(jobs.timezone, "now", lambda passed=passed: NOW + passed)
+        jobs.recover()
+        assert row(analysis, "status") == (then,)
+    assert broker.woken == [analysis.pk]
+    assert row(done, "heartbeat_at") == (NOW - ahead,)
+
+
+def test_a_restart_frees_every_job_whatever_the_clock(job, broker):
+    analysis = job("running", timedelta(days=-365), attempt=1)
+    jobs.release_running()
+    jobs.announce_waiting()
+    assert broker.woken == [analysis.pk]
+
+
 def test_a_released_job_has_no_stage_and_a_failed_one_says_why(job):
     released, failed = (job("running", LEASE, attempt=n, stage="beats") for n in (1, 4))
     jobs.recover()
