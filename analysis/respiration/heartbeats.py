@@ -60,8 +60,13 @@ class Heartbeats:
         peaks_s, is_typical = self.beats_s.astype(float), np.zeros(len(complexes), dtype=bool)
         if len(whole) == 0:
             return Alignment(1, peaks_s, is_typical, sizes)
-        for beats in np.array_split(whole, max(1, len(whole) // TEMPLATE_BEATS)):
-            shifts_s, is_typical[beats] = _fit_template(complexes[beats])
+        groups = np.array_split(whole, max(1, len(whole) // TEMPLATE_BEATS))
+        templates = np.stack([_middle(complexes[beats[::4]]) for beats in groups])
+        slopes = np.gradient(templates, STEP_S, axis=1)
+        bases = np.stack([templates, -slopes, np.ones_like(templates)], axis=1)
+        inverses = np.linalg.pinv(bases, rtol=1e-9)
+        for beats, basis, inverse in zip(groups, bases, inverses, strict=True):
+            shifts_s, is_typical[beats] = _fit_template(complexes[beats], basis, inverse)
             peaks_s[beats] += shifts_s
         upright = np.median(complexes[whole, complexes.shape[1] // 2]) >= 0
         return Alignment(1 if upright else -1, peaks_s, is_typical, sizes)
@@ -99,32 +104,41 @@ class Heartbeats:
 
     def _centred_windows(self, centres: FloatArray, reach: int) -> FloatArray:
         nearest = np.rint(centres).astype(np.int64)
-        taps = _sinc_kernel(np.arange(-LOBES, LOBES + 1) - (centres - nearest)[:, None], axis=1)
+        taps = _sinc_kernel(np.arange(-LOBES, LOBES + 1)[:, None] - (centres - nearest), axis=0)
         windows = cut_windows(self.ecg, nearest - reach - LOBES, 2 * (reach + LOBES) + 1)
-        delayed = sliding_window_view(windows, 2 * reach + 1, axis=1)
-        return np.einsum("bt,bts->bs", taps, delayed)
+        # With the beats along the last axis, the sum runs over whole rows at a time.
+        delayed = sliding_window_view(np.ascontiguousarray(windows.T), len(taps), axis=0)
+        return np.einsum("tb,sbt->sb", taps, delayed).T
 
 
 def cut_windows(ecg: FloatArray, firsts: IntArray, length: int) -> FloatArray:
     """One row from each index. Unlike ``windows_at``, gaps and the ends show as NaN."""
-    windows = np.full((len(firsts), length), np.nan, dtype=np.float32)
-    inside = (firsts >= 0) & (firsts <= len(ecg) - length)
-    if inside.any():
-        windows[inside] = sliding_window_view(ecg, length)[firsts[inside]]
+    if len(ecg) < length:
+        return np.full((len(firsts), length), np.nan, dtype=np.float32)
+    inside = np.clip(firsts, 0, len(ecg) - length)
+    windows = sliding_window_view(ecg, length)[inside].astype(np.float32, copy=False)
+    windows[inside != firsts] = np.nan
     windows[np.isinf(windows)] = np.nan
     return windows
 
 
-def _fit_template(complexes: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """How late each complex is, and whether it is the template but for size, level and delay."""
-    template = _middle(complexes[::4])
-    basis = np.stack([template, -np.gradient(template, STEP_S), np.ones_like(template)])
-    weights = complexes @ np.linalg.pinv(basis, rtol=1e-9)
+def _fit_template(
+    complexes: FloatArray, basis: FloatArray, inverse: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """How late each complex is, and whether it is the template but for size, delay and level.
+
+    Those three are the rows of ``basis``.
+    """
+    weights = complexes @ inverse
     shifts_s = weights[:, 1] / np.maximum(weights[:, 0], 0.5)
-    miss = np.std(complexes - weights @ basis, axis=1)
-    allowed = max(ATYPICAL_FACTOR * _middle(miss), ATYPICAL_SHARE * template.std())
+    miss = _root_mean_square(complexes - weights @ basis)
+    allowed = max(ATYPICAL_FACTOR * _middle(miss), ATYPICAL_SHARE * basis[0].std())
     is_typical = (miss <= allowed) & (weights[:, 0] > 1 / 3) & (weights[:, 0] < 3)
     return np.clip(shifts_s, -LARGEST_SHIFT_S, LARGEST_SHIFT_S), is_typical
+
+
+def _root_mean_square(rows: FloatArray) -> FloatArray:
+    return np.sqrt(np.einsum("bs,bs->b", rows, rows) / rows.shape[1])
 
 
 def _middle(values: FloatArray) -> FloatArray:

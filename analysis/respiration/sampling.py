@@ -1,10 +1,11 @@
 """From values at beats to an even signal, and filters for such a signal."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.interpolate import CubicSpline
+from scipy.linalg import solve_banded
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import hann
 
@@ -47,7 +48,7 @@ def without_gaps(series: EdrSeries) -> EdrSeries:
 
 
 def interpolate(series: EdrSeries, times_s: FloatArray) -> FloatArray:
-    """A cubic spline through the series, NaN in its gaps."""
+    """A cubic spline through the series at rising times, NaN in its gaps."""
     if np.array_equal(series.times_s, times_s):
         return series.values
     known_s, values = without_gaps(series)
@@ -60,16 +61,39 @@ def interpolate(series: EdrSeries, times_s: FloatArray) -> FloatArray:
         part_s = np.clip(times_s[part], known_s[0], known_s[-1])
         start, stop = np.searchsorted(known_s, part_s[[0, -1]])
         near = slice(max(start - _SPLINE_REACH, 0), stop + _SPLINE_REACH)
-        signal[part] = CubicSpline(known_s[near], values[near], bc_type="natural")(part_s)
+        signal[part] = _natural_spline(known_s[near], values[near], part_s)
     signal[~covered] = np.nan
     return signal
+
+
+def _natural_spline(known_s: FloatArray, values: FloatArray, times_s: FloatArray) -> FloatArray:
+    """What SciPy's ``CubicSpline`` gives, in half its time, since the times rise."""
+    steps_s = np.diff(known_s)
+    slopes = np.diff(values) / steps_s
+    bands = np.stack([steps_s[:-1], 2 * (steps_s[:-1] + steps_s[1:]), steps_s[1:]])
+    # Half the second derivative at each knot.
+    bends = np.zeros(len(known_s))
+    bends[1:-1] = solve_banded((1, 1), bands, 3 * np.diff(slopes), check_finite=False)
+    counts = np.diff(np.searchsorted(times_s, known_s[1:-1]), prepend=0, append=len(times_s))
+    pieces = np.repeat(np.arange(len(steps_s)), counts)
+    since_s = times_s - known_s[pieces]
+    signal = (np.diff(bends) / (3 * steps_s))[pieces]
+    for coefficients in (bends, slopes - steps_s * (2 * bends[:-1] + bends[1:]) / 3, values):
+        signal *= since_s
+        signal += coefficients[pieces]
+    return signal
+
+
+@cache
+def _butterworth(order: int, band_hz: Band) -> FloatArray:
+    return butter(order, band_hz, "bandpass", fs=EDR_FS, output="sos")
 
 
 def band_pass(signal: FloatArray, band_hz: Band, order: int = 2) -> FloatArray:
     """Butterworth, forward and backward, for a signal at EDR_FS. Gaps stay NaN."""
     if len(signal) == 0:
         return signal
-    sections = butter(order, band_hz, "bandpass", fs=EDR_FS, output="sos")
+    sections = _butterworth(order, band_hz)
     padding = min(len(signal) - 1, round(2 * EDR_FS / band_hz[0]))
     filtered = sosfiltfilt(sections, bridge_gaps(signal), padtype="even", padlen=padding)
     return np.where(np.isfinite(signal), filtered, np.nan)
@@ -92,14 +116,20 @@ def short_spectra(
 
     Frame ``n`` is centred on the middle of the samples from ``n * hop`` to ``(n + 1) * hop``.
     """
-    frequencies_hz = np.fft.rfftfreq(fft_samples, 1 / EDR_FS)
-    lines = np.flatnonzero((frequencies_hz >= SEARCHED_HZ[0]) & (frequencies_hz <= SEARCHED_HZ[1]))
-    # So few lines are wanted that a matrix product is quicker and smaller than an FFT.
-    waves = np.exp(-2j * np.pi * np.outer(np.arange(frame), lines) / fft_samples)
+    frequencies_hz, waves = _windowed_waves(frame, fft_samples)
     kind = np.promote_types(signals.dtype, np.complex64)
-    waves = np.ascontiguousarray(waves * hann(frame, sym=False)[:, None], kind).view(signals.dtype)
+    waves = np.ascontiguousarray(waves, kind).view(signals.dtype)
     before = (frame - hop) // 2
     after = frame - hop - before + -signals.shape[-1] % hop
     padded = np.pad(signals, [(0, 0)] * (signals.ndim - 1) + [(before, after)])
     frames = np.ascontiguousarray(sliding_window_view(padded, frame, axis=-1)[..., ::hop, :])
-    return frequencies_hz[lines], (frames @ waves).view(kind)
+    return frequencies_hz, (frames @ waves).view(kind)
+
+
+@cache
+def _windowed_waves(frame: int, fft_samples: int) -> tuple[FloatArray, np.ndarray]:
+    """So few lines are wanted that a matrix product is quicker and smaller than an FFT."""
+    frequencies_hz = np.fft.rfftfreq(fft_samples, 1 / EDR_FS)
+    lines = np.flatnonzero((frequencies_hz >= SEARCHED_HZ[0]) & (frequencies_hz <= SEARCHED_HZ[1]))
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(frame), lines) / fft_samples)
+    return frequencies_hz[lines], waves * hann(frame, sym=False)[:, None]
