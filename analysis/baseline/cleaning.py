@@ -25,8 +25,8 @@ BASELINE_METHODS = MethodTable(
 
 _BLOCK_S = 600
 _MARGIN_S = 10
-# Two days at 256 Hz, and 200 MB in single precision.
-_MOST_SINGLE_SAMPLES = 50_000_000
+# 32 hours at 256 Hz, and 120 MB in single precision.
+_MOST_SINGLE_SAMPLES = 30_000_000
 # Leaves room below the most that half precision holds.
 _MOST_HALF_MV = 10_000
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from analysis import Recording, analyze
+from analysis import Recording, analyze, read_recording
 from analysis.baseline import clean_ecg
 from analysis.beats import DETECTORS, detect_beats
 from analysis.respiration import EDR_METHODS, respiration_from_beats
-from analysis.simulation import simulate_night
+from analysis.simulation import simulate_night, write_edf
 
 FS = 128
 
@@ -63,3 +63,20 @@ def test_the_papers_methods_take_half_precision(ecg):
     for method in EDR_METHODS.names:
         signals = [respiration_from_beats(each, FS, beats_s, 120, method).signal for each in both]
         assert np.corrcoef(signals)[0, 1] > 0.99, method
+
+
+@pytest.mark.parametrize(
+    ("fs", "surplus", "read_fs"), [(256, 0, 256), (256, 1, 128), (250, 1, 125), (249, 1, 249)]
+)
+def test_a_very_long_ecg_is_reduced_to_no_less_than_125_hz(
+    fs, surplus, read_fs, tmp_path, monkeypatch
+):
+    night = simulate_night(hours=0.05, fs=fs)
+    write_edf(night, tmp_path / "night.edf")
+    most = len(night.ecg) - surplus
+    monkeypatch.setattr("analysis.recording.channels.leads._MOST_SAMPLES", most)
+    recording = read_recording(tmp_path / "night.edf")
+    assert recording.fs == read_fs
+    assert ("rate-reduced" in [note.code for note in recording.notes]) == (read_fs < fs)
+    expected_s = detect_beats(night.ecg, fs)
+    assert detect_beats(recording.ecg, read_fs) == pytest.approx(expected_s, abs=0.005)

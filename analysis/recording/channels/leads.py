@@ -16,6 +16,10 @@ from analysis.recording.limits import check_limit
 from analysis.recording.opened_file import Track
 
 LOWEST_RATE_HZ = 50
+# 54 hours at 256 Hz, and 200 MB.
+_MOST_SAMPLES = 50_000_000
+# That of most Holters. On real ECG, the EDR is as good at this rate as at twice it.
+_LOWEST_REDUCED_HZ = 125
 _PROBE_COUNT = 32
 _PROBE_S = 8
 # Of the QRS peaks over the signal between them. Noise reaches about 4.
@@ -80,10 +84,10 @@ def read_lead(track: Track) -> tuple[FloatArray, float, list[Note]]:
 
 
 def _reduction(track: Track) -> int:
-    """Only long recordings are reduced, and never below 250 Hz."""
+    """By how much: only long recordings are reduced."""
     fs, count = track.channel.fs, track.sample_count
     too_fast = math.ceil(fs / 1024) if count > 20e6 else 1
-    return max(too_fast, min(math.ceil(count / 100e6), int(fs // 250)))
+    return max(too_fast, min(math.ceil(count / _MOST_SAMPLES), int(fs // _LOWEST_REDUCED_HZ)))
 
 
 def _by_label(tracks: Sequence[Track], label: str) -> Track:

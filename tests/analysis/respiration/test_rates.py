@@ -2,8 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from analysis.respiration import RATE_METHODS, sampling
+from analysis.respiration.breathing import EdrSeries
 from analysis.respiration.viterbi import best_path
 from tests.analysis.respiration.signals import breathing_ecg, derive
 
@@ -77,14 +79,23 @@ def test_a_fast_breath_is_not_taken_for_a_weaker_slow_wave():
 @pytest.mark.parametrize("method", ["spectral-peak", "time-peaks"])
 def test_kozias_edr_is_filtered_once(method, monkeypatch):
     clean, _, beats_s = breathing_ecg(250)
-    designs, butter = [], sampling.butter
+    designs, butter = [], sampling._butterworth
 
-    def noted(order, band_hz, *arguments, **options):
+    def noted(order, band_hz):
         designs.append(band_hz)
-        return butter(order, band_hz, *arguments, **options)
+        return butter(order, band_hz)
 
-    monkeypatch.setattr(sampling, "butter", noted)
+    monkeypatch.setattr(sampling, "_butterworth", noted)
     for edr in ("peak-to-baseline", "r-amplitude"):
         derive(clean, 250, beats_s, edr, rate_method=method)
         assert designs.count((0.0666, 0.5)) == 1
         designs.clear()
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 300])
+def test_the_spline_is_scipys(count):
+    random = np.random.default_rng(count)
+    known_s, values = np.cumsum(random.uniform(0.3, 2, count)), random.normal(size=count)
+    times_s = np.linspace(known_s[0], known_s[-1], 1000)
+    expected = CubicSpline(known_s, values, bc_type="natural")(times_s)
+    assert sampling.interpolate(EdrSeries(known_s, values), times_s) == pytest.approx(expected)
