@@ -1,6 +1,7 @@
 """What every response needs, whichever view made it."""
 
 import logging
+import re
 import sys
 from http import HTTPStatus
 
@@ -23,12 +24,24 @@ from apnea_web.storage import (
 
 logger = logging.getLogger(__name__)
 
+# U+202A to U+202E in UTF-8.
+_DIRECTION_OVERRIDES = re.compile(rb"\xe2\x80[\xaa-\xae]")
+
 
 class PrivateResponseMiddleware(MiddlewareMixin):
     """Keeps patients' pages out of the caches of browsers and proxies."""
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         add_never_cache_headers(response)
+        return response
+
+
+class ReadingOrderMiddleware(MiddlewareMixin):
+    """No text that a user or a file gave, in any release, can draw a page's words backwards."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        if not response.streaming and response.get("Content-Type", "").startswith("text/html"):
+            response.content = _DIRECTION_OVERRIDES.sub(b"", response.content)
         return response
 
 

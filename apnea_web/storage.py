@@ -68,8 +68,12 @@ def is_full_disk(error: BaseException) -> bool:
         return False
     # SQLite says no more than this when it cannot make its log's index.
     if "disk I/O error" in str(error):
-        return shutil.disk_usage(settings.DATA_DIR).free < 2**20
+        return is_data_disk_full()
     return any(words in str(error) for words in ("disk is full", "No space left"))
+
+
+def is_data_disk_full() -> bool:
+    return shutil.disk_usage(settings.DATA_DIR).free < 2**20
 
 
 def is_outage(error: BaseException) -> bool:

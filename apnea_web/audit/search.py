@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.user_text import isolated
 from apnea_web.accounts.audit import Action
 from apnea_web.accounts.models import User
 from apnea_web.dates import format_date
@@ -94,12 +95,12 @@ def describe(entries: Sequence[LogEntry]) -> list[Line]:
 
     known: dict[tuple[str, str], tuple[str, str]] = {}
     for user in User.objects.filter(pk__in=keys("user")):
-        known["user", str(user.pk)] = f"User {user.username}", ""
+        known["user", str(user.pk)] = f"User {isolated(user.username)}", ""
     for patient in Patient.objects.filter(pk__in=keys("patient")):
         url = reverse("patient_studies:patient", args=[patient.pk])
-        known["patient", str(patient.pk)] = f"Patient {patient.display_name}", url
+        known["patient", str(patient.pk)] = f"Patient {isolated(patient.display_name)}", url
     for study in Study.objects.filter(pk__in=keys("study")).select_related("patient"):
-        title = f"Study of {study.patient.display_name}, {format_date(study.night_date)}"
+        title = f"Study of {isolated(study.patient.display_name)}, {format_date(study.night_date)}"
         known["study", str(study.pk)] = title, reverse("review:study", args=[study.pk])
 
     lines = []

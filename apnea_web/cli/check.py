@@ -15,11 +15,11 @@ def run(arguments: argparse.Namespace) -> int:
     set_up_django()
     from apnea_web.operations.checking import check_storage
 
-    findings = check_storage(delete_orphans=arguments.delete_orphans)
-    for fault in findings.faults:
+    check = check_storage(delete_orphans=arguments.delete_orphans)
+    for fault in check.faults:
         print(fault)
-    print(findings.summary)
-    kinds = {fault.kind for fault in findings.faults}
+    print(check.summary)
+    kinds = {fault.kind for fault in check.faults}
     if kinds - {"orphaned"}:
         print("Check the volume and the APNEA_S3_ variables, or copy these from a backup's files/.")
     elif kinds:

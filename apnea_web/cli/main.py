@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -13,6 +14,8 @@ from apnea_web.cli.manage import run_django_command
 from apnea_web.errors import Refused
 
 UNUSABLE_INPUT = 2
+# Python's own status for a crash is 1, which here means that faults were found and listed.
+CRASHED = 3
 INTERRUPTED = 130
 
 COMMANDS = {
@@ -44,10 +47,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
-        from apnea_web.storage import is_outage
+        from apnea_web.storage import is_full_disk, is_outage
 
-        if words[:1] == ["manage"] or not is_outage(error):
-            raise
+        if words[:1] == ["manage"] or not (is_outage(error) or is_full_disk(error)):
+            traceback.print_exc()
+            return CRASHED
         print(f"apnea-web: The database or the storage failed: {error}", file=sys.stderr)
         return UNUSABLE_INPUT
 

@@ -27,5 +27,8 @@ def set_up_django() -> None:
         django.setup()
     except ImproperlyConfigured as error:
         raise UsageError(str(error)) from error
-    for warning in settings.SETTING_WARNINGS:
+    from apnea_web.storage import is_data_disk_full
+
+    full = f"The disk of {settings.DATA_DIR} is full. Nothing can be saved there until it has room."
+    for warning in [*settings.SETTING_WARNINGS, *[full] * is_data_disk_full()]:
         print(f"apnea-web: {warning}", file=sys.stderr)

@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
+from analysis.user_text import identifier_key
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.submission import form_data
 from apnea_web.erasure.services import Remains, erase_patient
@@ -23,7 +24,7 @@ def erase(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient, pk=patient_id)
     form = ErasureForm(form_data(request))
     if form.is_valid():
-        if form.cleaned_data["record_number"] == patient.record_number:
+        if identifier_key(form.cleaned_data["record_number"]) == patient.number_key:
             _tell(request, erase_patient(actor=request.user, patient_id=patient.pk))
             return redirect("patients:list")
         form.add_error("record_number", "This is not the patient's record number.")

@@ -22,6 +22,7 @@ from analysis.version import __version__
 from apnea_web.erasure.services import empty_journal
 from apnea_web.errors import Refused
 from apnea_web.operations import database_copy
+from apnea_web.operations.full_disk import connect_despite_full_disk, let_others_in
 from apnea_web.operations.inventory import COLUMNS, Fault, find_faults, list_faults, promised_files
 from apnea_web.operations.models import LastRun
 from apnea_web.scratch import BACKUP_DRAFT_PREFIX, locked_folder, sweep
@@ -33,6 +34,7 @@ _MOST_TRIES = 3
 
 def write_backup(target: Path, *, despite_faults: bool = False) -> list[Fault]:
     """The archive appears under its name only once it has been read back and found whole."""
+    connect_despite_full_disk()
     if not database_copy.holds_a_clinic():
         raise Refused("There is nothing to back up here. Check APNEA_DATA_DIR.")
     try:
@@ -47,8 +49,9 @@ def write_backup(target: Path, *, despite_faults: bool = False) -> list[Fault]:
 
 
 def _write(target: Path, despite_faults: bool) -> tuple[int, list[Fault]]:
-    if target.exists():
-        raise Refused(f"{target} exists already. Choose another name.")
+    _require_unused(target)
+    if not target.parent.is_dir():
+        raise Refused(f"There is no folder {target.parent} to write {target.name} to.")
     sweep(target.parent, BACKUP_DRAFT_PREFIX)
     with locked_folder(target.parent, BACKUP_DRAFT_PREFIX) as folder:
         draft = folder / "draft.zip"
@@ -70,9 +73,15 @@ def _write(target: Path, despite_faults: bool) -> tuple[int, list[Fault]]:
                 "add --despite-faults."
             )
         flush_to_disk(draft)
+        _require_unused(target)
         draft.rename(target)
         flush_to_disk(target)
     return len(promised), faults
+
+
+def _require_unused(target: Path) -> None:
+    if target.exists():
+        raise Refused(f"{target} exists already. Choose another name.")
 
 
 def _count_erasures() -> int:
@@ -80,7 +89,7 @@ def _count_erasures() -> int:
 
 
 def _note(*, is_clean: bool, summary: str) -> None:
-    # A database that has yet to be migrated has no place for it.
+    # A database that has yet to be migrated, or whose disk is full, has no place for it.
     with suppress(DatabaseError), transaction.atomic():
         LastRun.objects.filter(kind=LastRun.Kind.FAILED_BACKUP).delete()
         kind = LastRun.Kind.BACKUP if is_clean else LastRun.Kind.FAILED_BACKUP
@@ -107,6 +116,7 @@ def _fill(archive: zipfile.ZipFile) -> dict[str, str]:
     # Reading the rows has kept in the database's file any that were erased meanwhile.
     with suppress(DatabaseError):
         empty_journal()
+    let_others_in()
     promised = promised_files(with_files, default_storage.open)
     for name in promised:
         with (

@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 
 from auditlog.models import LogEntry
 from django.apps import apps
 from django.core.files.storage import default_storage
+from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
@@ -16,11 +18,12 @@ from django.utils import timezone
 from apnea_web.erasure.services import delete_reports
 from apnea_web.errors import Refused
 from apnea_web.operations import database_copy
+from apnea_web.operations.full_disk import connect_despite_full_disk, let_others_in
 from apnea_web.operations.housekeeping import tidy_up
 from apnea_web.operations.inventory import COLUMNS, Fault, find_faults, promised_files
 from apnea_web.operations.models import LastRun
 from apnea_web.reports.models import Report
-from apnea_web.storage import PROBE_PREFIX, walk
+from apnea_web.storage import PROBE_PREFIX, is_full_disk, walk
 from apnea_web.studies.models import Analysis, Reservation, Status, Study
 from apnea_web.uploads.models import Upload
 
@@ -31,7 +34,7 @@ _ROW_FOLLOWS_WITHIN = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
-class Findings:
+class StorageCheck:
     promised_count: int
     faults: list[Fault]
 
@@ -42,13 +45,16 @@ class Findings:
         return f"{self.promised_count:,} files checked: {found or 'all whole, and no orphans'}."
 
 
-def check_storage(*, delete_orphans: bool = False) -> Findings:
+def check_storage(*, delete_orphans: bool = False) -> StorageCheck:
+    connect_despite_full_disk()
     _require_a_current_clinic()
-    tidy_up()
+    with _unless_disk_is_full():
+        tidy_up()
     # Listed before the rows are read: every file has a row, or a reason, by the time it is there.
     stored = set(walk())
     in_passing = _in_passing()
     promised = _promised()
+    let_others_in()
     faults = find_faults(promised, default_storage.open)
     if faults:
         # A patient can be erased meanwhile.
@@ -71,9 +77,19 @@ def check_storage(*, delete_orphans: bool = False) -> Findings:
     else:
         orphans += of_erased.values_list("pdf_storage_name", flat=True)
         faults += [Fault("orphaned", name) for name in orphans]
-    findings = Findings(len(promised), faults)
-    LastRun.note(LastRun.Kind.CHECK, is_clean=not faults, summary=findings.summary)
-    return findings
+    check = StorageCheck(len(promised), faults)
+    with _unless_disk_is_full():
+        LastRun.note(LastRun.Kind.CHECK, is_clean=not faults, summary=check.summary)
+    return check
+
+
+@contextmanager
+def _unless_disk_is_full() -> Iterator[None]:
+    try:
+        yield
+    except (DatabaseError, OSError) as error:
+        if not is_full_disk(error):
+            raise
 
 
 def _require_a_current_clinic() -> None:

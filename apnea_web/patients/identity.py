@@ -3,6 +3,7 @@
 import re
 
 from analysis.recording import Subject
+from analysis.user_text import isolated, quoted
 from apnea_web.dates import format_date
 from apnea_web.patients.models import Patient
 from apnea_web.patients.search import fold, words
@@ -66,8 +67,8 @@ def header_warnings(subject: Subject, patient: Patient) -> list[str]:
     warnings = []
     if subject.name and is_stated(subject.name) and not name_agrees(subject.name, patient):
         warnings.append(
-            f"The file's header gives the name “{subject.name}”, but the patient is "
-            f"{patient.display_name}."
+            f"The file's header gives the name {quoted(subject.name)}, but the patient is "
+            f"{isolated(patient.display_name)}."
         )
     if subject.birth_date and subject.birth_date != patient.birth_date:
         warnings.append(
@@ -79,7 +80,7 @@ def header_warnings(subject: Subject, patient: Patient) -> list[str]:
         plain_identifier(identifier) != plain_identifier(patient.record_number)
     ):
         warnings.append(
-            f"The file's header gives the identifier “{identifier}”, but the patient's record "
-            f"number is {patient.record_number}."
+            f"The file's header gives the identifier {quoted(identifier)}, but the patient's "
+            f"record number is {isolated(patient.record_number)}."
         )
     return warnings

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import models
 
+from analysis.user_text import identifier_key
 from apnea_web.patients.search import fold
 
 
@@ -16,6 +17,8 @@ class Patient(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     record_number = models.CharField(max_length=64, unique=True)
+    #: The same for record numbers that read alike; see ``twins``.
+    number_key = models.TextField(default="", editable=False, db_index=True)
     family_name = models.CharField(max_length=120)
     given_name = models.CharField(max_length=120, blank=True)
     birth_date = models.DateField()
@@ -38,7 +41,14 @@ class Patient(models.Model):
         self.search_text = fold(
             f"{self.family_name} {self.given_name} {self.record_number} {self.birth_date}"
         )
+        self.number_key = identifier_key(self.record_number)
         super().save(*args, **options)
+
+    @property
+    def twins(self) -> "models.QuerySet[Patient]":
+        """Other patients whose record number reads the same. Releases up to 0.2.0 let them in."""
+        alike = Patient.objects.filter(number_key=identifier_key(self.record_number))
+        return alike.exclude(pk=self.pk).order_by("created_at")
 
     @property
     def display_name(self) -> str:

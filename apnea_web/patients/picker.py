@@ -4,6 +4,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from analysis.user_text import isolated
 from apnea_web.dates import format_date
 from apnea_web.patients.conditions import conditions_today, effect
 from apnea_web.patients.models import Patient
@@ -13,10 +14,11 @@ MOST_CHOICES = 100
 
 
 def as_choice(patient: Patient) -> dict[str, Any]:
+    name, number = isolated(patient.display_name), isolated(patient.record_number)
     born = format_date(patient.birth_date)
     return {
         "id": str(patient.pk),
-        "label": f"{patient.display_name} · {patient.record_number} · born {born}",
+        "label": f"{name} · {number} · born {born}",
         "conditions": [f"{found.title} ({effect(found)})" for found in conditions_today(patient)],
         "edit_url": reverse("patient_studies:edit-patient", args=[patient.pk]),
     }

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from analysis.user_text import identifier_key, one_line, without_invisibles
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
@@ -16,7 +17,7 @@ from apnea_web.patients.models import Patient
 
 SIMULATED_RECORD_NUMBER = "SIMULATED-EXAMPLE"
 EARLIEST_BIRTH_DATE = date(1900, 1, 1)
-_TEXT_FIELDS = ("record_number", "family_name", "given_name")
+_CLEANERS = {"record_number": without_invisibles, "family_name": one_line, "given_name": one_line}
 _NUMBER_TAKEN = "Another patient has this record number. Look for them under Patients."
 
 
@@ -33,9 +34,7 @@ def create_patient(
 ) -> Patient:
     """Raises ValidationError, keyed by field."""
     patient = Patient(
-        record_number=record_number,
-        family_name=family_name,
-        given_name=given_name,
+        **_cleaned(record_number=record_number, family_name=family_name, given_name=given_name),
         birth_date=birth_date,
         sex=sex,
         conditions=sorted(set(conditions)),
@@ -68,13 +67,14 @@ def update_patient(
             "to see their changes, then edit again."
         )
     values = {
-        "record_number": record_number,
-        "family_name": family_name,
-        "given_name": given_name,
+        **_cleaned(record_number=record_number, family_name=family_name, given_name=given_name),
         "birth_date": birth_date,
         "sex": sex,
         "conditions": sorted(set(conditions)),
     }
+    # A twin's conditions must be editable before anyone has settled whose the number is.
+    if identifier_key(record_number) == patient.number_key and patient.twins.exists():
+        del values["record_number"]
     changed = [name for name, value in values.items() if getattr(patient, name) != value]
     if not changed:
         return []
@@ -87,24 +87,26 @@ def update_patient(
     return changed
 
 
-def _validate_and_save(patient: Patient) -> None:
-    for name in _TEXT_FIELDS:
-        text = " ".join(getattr(patient, name).split())
-        # PostgreSQL stores no NUL, and no database a lone surrogate.
-        if any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in text):
+def _cleaned(**texts: str) -> dict[str, str]:
+    for name, text in texts.items():
+        # These are signs of a wrong encoding, so dropping them could hide a lost letter.
+        if any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in "".join(text.split())):
             raise ValidationError({name: "This holds a control character. Type it again."})
-        setattr(patient, name, text)
-    patient.clean_fields(exclude=["search_text"])
+    return {name: _CLEANERS[name](text) for name, text in texts.items()}
+
+
+def _validate_and_save(patient: Patient) -> None:
+    patient.clean_fields(exclude=["search_text", "number_key"])
 
     errors = {}
     if not EARLIEST_BIRTH_DATE <= patient.birth_date <= timezone.localdate():
         errors["birth_date"] = f"Give a date between {EARLIEST_BIRTH_DATE.year} and today."
     if not set(patient.conditions) <= set(ASKED):
         errors["conditions"] = f"Choose among: {', '.join(ASKED)}."
-    others = Patient.objects.exclude(pk=patient.pk)
-    if patient.record_number.upper() == SIMULATED_RECORD_NUMBER:
+    new_key = identifier_key(patient.record_number)
+    if new_key == identifier_key(SIMULATED_RECORD_NUMBER):
         errors["record_number"] = "This record number is kept for the simulated patient."
-    elif others.filter(record_number__iexact=patient.record_number).exists():
+    elif new_key != patient.number_key and patient.twins.exists():
         errors["record_number"] = _NUMBER_TAKEN
     if errors:
         raise ValidationError(errors)

@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
@@ -27,7 +27,13 @@ def patient_list(request: SignedInRequest) -> HttpResponse:
     if request.htmx:
         return render(request, "patients/rows.html", context)
     audit.record(request.user, audit.Action.VIEWED, Patient)
-    return render(request, "patients/list.html", context)
+    return render(request, "patients/list.html", context | {"twins": _with_twins()})
+
+
+def _with_twins() -> QuerySet[Patient]:
+    keys = Patient.objects.exclude(number_key="").values("number_key")
+    shared = keys.annotate(count=Count("pk")).filter(count__gt=1).values("number_key")
+    return Patient.objects.filter(number_key__in=shared).order_by("number_key", "created_at")
 
 
 @requires(Right.WORK)

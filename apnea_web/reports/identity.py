@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from analysis.user_text import quoted, without_invisibles
 from apnea_web.reports.models import Report
 from apnea_web.studies.models import Study
 
@@ -31,7 +32,9 @@ def changes_since_signing(study: Study) -> str:
         return ""
     signed, now = study.signed_report.identity, identity_of(study.patient)
     changed = [
-        f"{title} “{signed[name]}”" for name, title in _TITLES.items() if signed[name] != now[name]
+        f"{title} {quoted(signed[name])}"
+        for name, title in _TITLES.items()
+        if without_invisibles(signed[name]) != without_invisibles(now[name])
     ]
     if not changed:
         return ""

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -105,3 +106,18 @@ def test_without_its_files_a_clinic_is_neither_backed_up_nor_restored(tmp_path):
     )
     run(["apnea-web", "restore", archive, "--despite-faults"], restored, status=1)
     assert "missing: " in run(["apnea-web", "check"], restored, status=1).stdout
+
+
+def test_a_clinic_on_a_full_disk_is_checked_and_backed_up_to_another(tmp_path, small_disk):
+    clinic = unpacked(RELEASES[-1], small_disk / "data")
+    with (small_disk / "ballast").open("wb", buffering=0) as ballast, suppress(OSError):
+        while True:
+            ballast.write(bytes(2**16))
+    checked = run(["apnea-web", "check"], clinic)
+    assert "all whole" in checked.stdout
+    assert "is full" in checked.stderr
+    run(["apnea-web", "backup", tmp_path / "clinic.zip"], clinic)
+    with zipfile.ZipFile(tmp_path / "clinic.zip") as archive:
+        assert archive.read("database.jsonl").count(b'["reports.report"') == 2
+    refused = run(["apnea-web", "backup", small_disk / "clinic.zip"], clinic, status=2)
+    assert "Traceback" not in refused.stderr

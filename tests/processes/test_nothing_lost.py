@@ -1,8 +1,6 @@
 """Every accepted study ends done, once, or failed with a reason."""
 
-import os
 import shutil
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -133,17 +131,6 @@ def test_the_whole_app_is_killed(clinic, night_edf):
     clinic.start()
     clinic.assert_done_once(study, attempts=2)
     assert "no orphans" in run(["apnea-web", "check"], clinic.environment).stdout
-
-
-@pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", disk]
-    if os.geteuid() != 0 or subprocess.run(mount, capture_output=True).returncode:
-        pytest.skip("needs the right to mount a small file system")
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 def test_a_full_disk(tmp_path, small_disk, night_edf):

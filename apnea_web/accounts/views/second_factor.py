@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
+from analysis.user_text import isolated
 from apnea_web.accounts import second_factor
 from apnea_web.accounts.access import Right, SignedInRequest, before_second_factor, requires
 from apnea_web.accounts.forms import SecondFactorForm
@@ -66,5 +67,5 @@ def reset(request: SignedInRequest, user_id: int) -> HttpResponse:
     if account == request.user:
         return redirect("accounts:second-factor")
     second_factor.remove(actor=request.user, user=account)
-    messages.success(request, f"The second factor of {account.username} is removed.")
+    messages.success(request, f"The second factor of {isolated(account.username)} is removed.")
     return redirect("accounts:users")

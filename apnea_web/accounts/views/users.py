@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
+from analysis.user_text import isolated
 from apnea_web.accounts import services
 from apnea_web.accounts.access import Right, SignedInRequest, allows, requires
 from apnea_web.accounts.forms import NewPasswordForm, NewUserForm, UserForm
@@ -30,7 +31,7 @@ def new_user(request: SignedInRequest) -> HttpResponse:
     if form.is_valid():
         with refusal_shown(form):
             user = services.create_user(actor=request.user, **form.cleaned_data)
-            messages.success(request, f"{user.username} can now sign in.")
+            messages.success(request, f"{isolated(user.username)} can now sign in.")
             return redirect("accounts:users")
     return render(request, "accounts/user_form.html", {"form": form})
 
@@ -43,7 +44,7 @@ def edit_user(request: SignedInRequest, user_id: int) -> HttpResponse:
     if form.is_valid():
         with refusal_shown(form):
             services.update_user(actor=request.user, user_id=account.pk, **form.cleaned_data)
-            messages.success(request, f"{account.username} is saved.")
+            messages.success(request, f"{isolated(account.username)} is saved.")
             request.user.refresh_from_db()
             still_may = allows(request.user, Right.ADMINISTER)
             return redirect("accounts:users" if still_may else "worklist:home")
@@ -59,7 +60,7 @@ def reset_password(request: SignedInRequest, user_id: int) -> HttpResponse:
     form = NewPasswordForm(form_data(request), user=account)
     if form.is_valid():
         services.set_password(actor=request.user, user=account, **form.cleaned_data)
-        messages.success(request, f"{account.username} has a new password.")
+        messages.success(request, f"{isolated(account.username)} has a new password.")
         return redirect("accounts:users")
     return render(request, "accounts/password.html", {"form": form, "account": account})
 
@@ -69,5 +70,5 @@ def reset_password(request: SignedInRequest, user_id: int) -> HttpResponse:
 def unlock(request: SignedInRequest, user_id: int) -> HttpResponse:
     account = get_object_or_404(User, pk=user_id)
     services.unlock(actor=request.user, user=account)
-    messages.success(request, f"{account.username} can sign in again.")
+    messages.success(request, f"{isolated(account.username)} can sign in again.")
     return redirect("accounts:users")

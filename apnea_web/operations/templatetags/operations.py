@@ -1,6 +1,11 @@
+from typing import Any
+
 from django import template
 from django.utils.timesince import timesince
 
+from apnea_web.accounts.access import Right, allows
+from apnea_web.accounts.models import User
+from apnea_web.operations.first_steps import can_anyone_sign, first_steps
 from apnea_web.operations.models import LastRun
 from apnea_web.studies.models import Study
 
@@ -19,3 +24,12 @@ def storage_warning() -> str:
     if backup:
         return f"The last backup is {timesince(backup.finished_at)} old." * backup.is_overdue
     return "No backup is on record." * Study.objects.filter(is_simulated=False).exists()
+
+
+@register.inclusion_tag("operations/first_steps.html")
+def steps_left(user: User) -> dict[str, Any]:
+    """The list for an administrator. Others are told only if nobody can sign."""
+    if not allows(user, Right.ADMINISTER):
+        return {"lacks_signer": not can_anyone_sign()}
+    steps = first_steps()
+    return {"steps": steps, "left_count": sum(not step.is_done for step in steps)}

@@ -14,6 +14,8 @@ _REPORT = Path(__file__).with_name("report.typ")
 _PDF = {"pdf_standards": ["a-2b"]}
 # Control codes have no letter, and a direction override would turn what follows it around.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# What ``user_text.isolated`` makes. Half of such a pair would reach into the rest of its line.
+_ISOLATED = re.compile("\u2068([^\u2068\u2069\n]*)\u2069")
 _PROBE = b'#set document(title: "probe")\n#sys.inputs.text'
 _CJK_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 
@@ -50,7 +52,9 @@ class Document:
 
 def _without_controls(value: Any) -> Any:
     if isinstance(value, str):
-        return _CONTROLS.sub(" ", value.replace("\r\n", "\n"))
+        parts = [_CONTROLS.sub(" ", part) for part in _ISOLATED.split(value.replace("\r\n", "\n"))]
+        parts[1::2] = [f"\u2068{part}\u2069" for part in parts[1::2]]
+        return "".join(parts)
     if isinstance(value, dict):
         return {key: _without_controls(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
