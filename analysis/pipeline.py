@@ -8,14 +8,21 @@ from pathlib import Path
 from analysis.arrays import MINUTE_S
 from analysis.beats.cycles import heart_rate_cycles
 from analysis.beats.findings import rhythm_events
-from analysis.classifiers.prediction import Prediction
 from analysis.models import Model, load_model
 from analysis.oximetry import measure_oximetry
 from analysis.preparation import prepare_night
 from analysis.recording import Recording
 from analysis.respiration import respiration_from_beats
-from analysis.scoring import Result, Traces, Window, heart_outweighs, label_minutes, score_night
-from analysis.settings import Settings, describe_labels, describe_provenance
+from analysis.scoring import (
+    AnalysedNight,
+    Result,
+    Review,
+    Traces,
+    Window,
+    describe_minutes,
+    score_night,
+)
+from analysis.settings import Settings, describe_provenance
 
 
 def analyze(
@@ -30,12 +37,35 @@ def analyze(
 ) -> Result:
     """Label each minute of a night, estimate its AHI and decide.
 
-    ``model`` is the name of a shipped or installed model, or the path of a model file. The other
-    methods are named as in docs/methods.md; one that is left out is the one that the model was
-    trained with, or else the default. ``on_stage`` is told each stage as it begins.
+    Parameters
+    ----------
+    recording
+        From ``read_recording``, or from one of ``Recording``'s ``from_…`` methods.
+    model
+        The name of a shipped or installed model, or the path of a model file.
+    baseline, detector, edr, breathing_rate
+        Each stage's method, named as in docs/methods.md. One that is left out is the one that the
+        model was trained with, or else the default.
+    on_stage
+        Is called with the name of each stage as it begins.
 
-    Raises ValueError for an unknown name, or a method that needs the ECG of a list of beats.
+    Returns
+    -------
+    Result
+        A night that cannot be judged gives the decision ``"inconclusive"``, with its reasons.
+
+    Raises
+    ------
+    TypeError
+        If ``recording`` is not a ``Recording``.
+    ValueError
+        For an unknown name, or a method that needs a signal which the recording lacks.
     """
+    if not isinstance(recording, Recording):
+        raise TypeError(
+            f"analyze() takes a Recording, not a {type(recording).__name__}. For a file, call "
+            "analyze(read_recording(path)); for an array, analyze(Recording.from_ecg(ecg, fs))."
+        )
     chosen = load_model(model) if isinstance(model, str | Path) else model
     settings = Settings.choose(
         chosen, baseline=baseline, detector=detector, edr=edr, breathing_rate=breathing_rate
@@ -65,23 +95,16 @@ def analyze(
     prediction = chosen.predict(night)
 
     on_stage("scoring")
-    provenance = describe_provenance(recording, chosen, settings, respiration)
-
-    def score(labels: Prediction) -> Result:
-        return score_night(
-            label_minutes(labels, quality, rhythm, respiration, oximetry),
-            duration_s=recording.duration_s,
-            notes=recording.notes,
-            provenance=provenance | describe_labels(chosen, labels.signals, prediction.signals),
-            windows=[Window(first * MINUTE_S, end * MINUTE_S) for first, end in labels.nights],
-            events=sorted(events, key=attrgetter("start_s")),
-            signals_used=prediction.signals,
-        )
-
-    result = score(prediction)
-    if prediction.by_heart and heart_outweighs(by_heart := score(prediction.by_heart), result):
-        result = by_heart
+    analysed = AnalysedNight(
+        minutes=describe_minutes(prediction, quality, rhythm, respiration, oximetry),
+        duration_s=recording.duration_s,
+        provenance=describe_provenance(recording, chosen, settings, respiration, prediction),
+        notes=recording.notes,
+        windows=[Window(first * MINUTE_S, end * MINUTE_S) for first, end in prediction.nights],
+        events=sorted(events, key=attrgetter("start_s")),
+        signals_used=prediction.signals,
+    )
     traces = Traces(
         ecg=night.ecg, fs=night.fs, beats_s=night.beats_s, respiration=respiration, spo2=night.spo2
     )
-    return replace(result, traces=traces)
+    return replace(score_night(analysed, Review()), traces=traces)

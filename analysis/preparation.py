@@ -10,13 +10,13 @@ from analysis.baseline import clean_ecg
 from analysis.beats import detect_beats
 from analysis.beats.quality import Quality, assess_quality
 from analysis.beats.rhythm import Rhythm, assess_rhythm
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.oximetry import valid_spo2
 from analysis.recording import Recording
 
 
 class PreparedNight(NamedTuple):
-    night: Night
+    night: NightSignals
     quality: Quality
     rhythm: Rhythm
 
@@ -39,7 +39,7 @@ def prepare_night(
         raise ValueError("The recording holds neither an ECG nor beats.")
     quality = assess_quality(recording, ecg, beats_s)
     rhythm = assess_rhythm(beats_s, quality.usable)
-    night = Night(
+    night = NightSignals(
         beats_s=beats_s,
         usable=quality.usable,
         ecg=ecg,

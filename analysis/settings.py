@@ -1,16 +1,14 @@
 """Which method runs at each stage, and the record of it that a result keeps."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from analysis.baseline import BASELINE_METHODS
 from analysis.beats import DETECTORS
+from analysis.classifiers.prediction import Prediction
 from analysis.models import Model
 from analysis.recording import Recording
 from analysis.respiration import EDR_METHODS, RATE_METHODS, Respiration
-from analysis.scoring import RULES
-from analysis.version import __version__
+from analysis.scoring import Calibration, Input, ModelSummary, Provenance, Reading
 
 #: Keyed by the argument of ``analyze`` that takes the table's names.
 METHOD_TABLES = {
@@ -38,42 +36,40 @@ class Settings:
 
 
 def describe_provenance(
-    recording: Recording, model: Model, settings: Settings, respiration: Respiration
-) -> dict[str, Any]:
-    header = recording.header
-    return {
-        "version": __version__,
-        "input": {
-            "sha256": recording.sha256,
-            "format": header.format,
-            "channel": recording.channel,
-            "fs": float(recording.fs),
-            "has_ecg": recording.ecg is not None,
-            "simulated": header.is_simulated,
-            "start_date": header.start_date.isoformat() if header.start_date else None,
-            "start_time": header.start_time.isoformat() if header.start_time else None,
-            "conditions": sorted(recording.conditions),
-            "cautions": [asdict(caution) for caution in recording.cautions],
-        },
-        "settings": asdict(settings) | {"edr": respiration.method},
-        "model": {
-            "name": model.card.name,
-            "title": model.card.title,
-            "method": model.card.method,
-            "sha256": model.sha256,
-            "summary": list(model.card.summary),
-            "scores": model.card.scores,
-            "unseen": model.card.unseen,
-        },
-        "rules": RULES,
+    recording: Recording,
+    model: Model,
+    settings: Settings,
+    respiration: Respiration,
+    prediction: Prediction,
+) -> Provenance:
+    header, card = recording.header, model.card
+    series = {
+        Reading.BY_HEART: prediction.by_heart,
+        Reading.WITH_SPO2: prediction.with_spo2,
     }
-
-
-def describe_labels(model: Model, signals: Sequence[str], offered: Sequence[str]) -> dict[str, Any]:
-    """Which of the ``offered`` signals the labels come from, and the calibration for those."""
-    name = "+".join(signals)
-    return {
-        "labelled_from": name,
-        "heart_preferred": len(signals) < len(offered),
-        "calibration": model.card.calibration_for(name),
-    }
+    offered = [each.signals(prediction.has_edr) for each in series if series[each] is not None]
+    return Provenance(
+        input=Input(
+            sha256=recording.sha256,
+            format=header.format,
+            channel=recording.channel,
+            fs=float(recording.fs),
+            has_ecg=recording.ecg is not None,
+            simulated=header.is_simulated,
+            date_in_file=header.start_date,
+            time_in_file=header.start_time,
+            conditions=recording.conditions,
+            cautions=recording.cautions,
+        ),
+        settings=asdict(settings) | {"edr": respiration.method},
+        model=ModelSummary(
+            name=card.name,
+            title=card.title,
+            method=card.method,
+            sha256=model.sha256,
+            summary=list(card.summary),
+            scores=card.scores,
+            unseen=card.unseen,
+        ),
+        calibrations={name: Calibration.of(card.calibration_for(name)) for name in offered},
+    )

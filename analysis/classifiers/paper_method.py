@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 from analysis.arrays import FloatArray
 from analysis.classifiers.prediction import Prediction
 from analysis.classifiers.stored import Arrays, probability
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 #: Every one of the papers cleans the ECG and finds its beats this way.
 PAPER_CHAIN = {"baseline": "median", "detector": "pan-tompkins"}
@@ -19,7 +19,7 @@ PAPER_CHAIN = {"baseline": "median", "detector": "pan-tompkins"}
 @dataclass(frozen=True, kw_only=True)
 class PaperMethod:
     #: One row a minute, from the night and the name of an EDR; NaN where there is nothing to tell.
-    extract: Callable[[Night, Any], FloatArray]
+    extract: Callable[[NightSignals, Any], FloatArray]
     #: The paper's classifiers by our names, its best first, each with its key in ``ESTIMATORS``.
     classifiers: dict[str, str]
     #: The paper's choice; None if the method takes no EDR.
@@ -29,7 +29,9 @@ class PaperMethod:
     selection: Literal["all", "wilcoxon", "hill-climbing"] = "all"
     median_minutes: int = 1
 
-    def predict(self, night: Night, settings: Mapping[str, Any], arrays: Arrays) -> Prediction:
+    def predict(
+        self, night: NightSignals, settings: Mapping[str, Any], arrays: Arrays
+    ) -> Prediction:
         features = self.extract(night, settings["edr"])
         known = night.usable & np.isfinite(features).all(axis=1)
         standard = (features[known] - arrays["mean"]) / arrays["spread"]
@@ -38,5 +40,4 @@ class PaperMethod:
         if known.any():
             # The median of the probabilities passes one half just where that of the labels does.
             result[known] = median_filter(result[known], self.median_minutes, mode="reflect")
-        signals = ("beats",) if settings["edr"] in (None, "rsa", "chest") else ("beats", "edr")
-        return Prediction(probability=result, is_apnea=result > 0.5, signals=signals)
+        return Prediction(by_heart=result, has_edr=settings["edr"] not in (None, "rsa", "chest"))

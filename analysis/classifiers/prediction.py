@@ -1,25 +1,39 @@
 """The output of every classifier."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from analysis.arrays import BoolArray, FloatArray
+from analysis.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Prediction:
-    """One value a minute in each array."""
+    """One value a minute in each array, NaN where the method cannot tell.
 
-    #: Of apnea; NaN where the method cannot tell.
-    probability: FloatArray
-    #: The method's own call, after its threshold and smoothing.
-    is_apnea: BoolArray
-    #: Further series that the night's scoring reads. They are stored with the result, so that
-    #: a clinician's edits are scored without a new analysis.
-    evidence: dict[str, FloatArray] = field(default_factory=dict)
-    #: The probability of sleep, from a method that can tell it.
+    A night is read in up to three ways, each giving the probability of apnea. A result keeps them
+    all, and scoring chooses among them, again after each review.
+    """
+
+    #: From the heart alone. None for a night without beats.
+    by_heart: FloatArray | None = None
+    #: From the heart and the SpO2. Where it is NaN, ``by_heart`` stands in.
+    with_spo2: FloatArray | None = None
+    #: From the SpO2 alone.
+    by_spo2: FloatArray | None = None
+    #: Whether the readings of the heart took in the EDR.
+    has_edr: bool = False
+    #: The probability of sleep, from a method that can tell it from the heart.
     asleep: FloatArray | None = None
+    #: The same from a network of release 0.1.0, which is too coarse to give a sleep time.
+    coarse_asleep: FloatArray | None = None
+    #: See ``Evidence``.
+    swing: FloatArray | None = None
+    non_sinus: FloatArray | None = None
     #: The first minute of each night found in a Holter, and the first after it.
     nights: tuple[tuple[int, int], ...] = ()
-    signals: tuple[str, ...] = ("beats",)
-    #: The same night without its SpO2, where that was read.
-    by_heart: "Prediction | None" = None
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        """What was read. A night without beats has only its SpO2."""
+        if self.by_heart is None:
+            return ("spo2",)
+        return ("beats", *["spo2"] * (self.with_spo2 is not None), *["edr"] * self.has_edr)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from analysis.arrays import MINUTE_S, BoolArray, minute_quantiles
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 
-def has_abnormal_peak(night: Night) -> BoolArray:
+def has_abnormal_peak(night: NightSignals) -> BoolArray:
     """Whether one second's largest amplitude is over twice that of the minute's median second."""
     if night.ecg is None or len(night.ecg) < night.fs:
         return np.zeros(night.minute_count, dtype=bool)

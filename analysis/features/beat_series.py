@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import FloatArray, minute_bounds
 from analysis.beats.correction import correct_beats
 from analysis.beats.intervals import plausible_intervals
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.method_table import MethodError
 from analysis.respiration import beat_series
 from analysis.respiration.components import component_series
@@ -26,15 +26,15 @@ _SPECTRUM_POINTS = 256
 _BINS_AVERAGED = 4
 
 
-def rr_series(night: Night) -> BeatSeries:
+def rr_series(night: NightSignals) -> BeatSeries:
     return plausible_intervals(correct_beats(night.beats_s))
 
 
-def can_derive(night: Night, edr: str) -> bool:
+def can_derive(night: NightSignals, edr: str) -> bool:
     return night.ecg is not None or edr in ("rsa", CHEST)
 
 
-def edr_series(night: Night, edr: str) -> BeatSeries:
+def edr_series(night: NightSignals, edr: str) -> BeatSeries:
     if edr == "rsa":
         return rr_series(night)
     times_s, values = _chest(night) if edr == CHEST else _derived(night, edr)
@@ -58,7 +58,7 @@ def beat_spectrum(values: FloatArray) -> FloatArray:
     return power[: _SPECTRUM_POINTS // 2].reshape(-1, _BINS_AVERAGED).mean(axis=1)
 
 
-def _derived(night: Night, edr: str) -> BeatSeries:
+def _derived(night: NightSignals, edr: str) -> BeatSeries:
     if not night.has_first_features:
         return beat_series(night.ecg, night.fs, night.beats_s, edr, night.recorded)
     if edr == "pca-segmented" and night.ecg is not None and len(night.beats_s) > 2:
@@ -67,7 +67,7 @@ def _derived(night: Night, edr: str) -> BeatSeries:
     return beat_series(night.ecg, night.fs, night.beats_s, edr)
 
 
-def _chest(night: Night) -> BeatSeries:
+def _chest(night: NightSignals) -> BeatSeries:
     belts = [signal for signal in night.read_sensors() if signal.channel.kind == "effort"]
     if not belts:
         raise MethodError(

@@ -6,7 +6,7 @@ from analysis.arrays import FloatArray
 from analysis.beats.correction import correct_beats
 from analysis.features.abnormal_peaks import has_abnormal_peak
 from analysis.features.beat_series import each_minute, rr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.method_table import MethodError
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.respiration.hermite_basis import expand_complexes
@@ -16,7 +16,7 @@ COEFFICIENT_COUNT = 15
 WIDTH_S = 0.025
 
 
-def extract(night: Night) -> FloatArray:
+def extract(night: NightSignals) -> FloatArray:
     """For each minute, logarithms: of the mean coefficients and error, and of RR mean and SD."""
     if night.ecg is None:
         raise MethodError(

@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 from analysis.arrays import MINUTE_S, FloatArray, minute_bounds, ratio
 from analysis.features.abnormal_peaks import has_abnormal_peak
 from analysis.features.beat_series import BeatSeries, edr_series, rr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 RATE_HZ = 10
 _FFT_POINTS = 1024
@@ -16,7 +16,7 @@ _SUBSECTIONS_S = (3, 5, 10)
 _WAVELET_LEVELS = 5
 
 
-def extract(night: Night, edr: str) -> FloatArray:
+def extract(night: NightSignals, edr: str) -> FloatArray:
     """26 features of the heart rate's variability and 25 of the EDR, for each minute."""
     hrv = _features(night, rr_series(night))
     # Those of rsa would only repeat the heart rate's.
@@ -25,11 +25,11 @@ def extract(night: Night, edr: str) -> FloatArray:
     return np.hstack([hrv, extract_edr_alone(night, edr)])
 
 
-def extract_edr_alone(night: Night, edr: str) -> FloatArray:
+def extract_edr_alone(night: NightSignals, edr: str) -> FloatArray:
     return _features(night, edr_series(night, edr))[:, :-1]
 
 
-def _features(night: Night, series: BeatSeries) -> FloatArray:
+def _features(night: NightSignals, series: BeatSeries) -> FloatArray:
     features = describe(_by_minute(series, night.minute_count))
     features[has_abnormal_peak(night)] = np.nan
     return features

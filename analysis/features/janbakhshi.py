@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray, ratio
 from analysis.features.beat_series import beat_spectrum, each_minute, edr_series, rr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 RR_FEATURE_COUNT = 50
 EDR_FEATURE_COUNT = 35
@@ -13,7 +13,7 @@ _ALLAN_SCALES_S = (5, 10, 15, 20, 25)
 _NN50_S = 0.05 - 1e-9
 
 
-def extract(night: Night, edr: str | None) -> FloatArray:
+def extract(night: NightSignals, edr: str | None) -> FloatArray:
     """50 RR features a minute, then 35 for each EDR in ``edr``, which joins names with "+"."""
     blocks = [np.full((night.minute_count, RR_FEATURE_COUNT), np.nan)]
     for minute, times_s, rr_s in each_minute(rr_series(night), night.minute_count):
@@ -22,11 +22,11 @@ def extract(night: Night, edr: str | None) -> FloatArray:
     return _with_previous_minute(np.hstack(blocks))
 
 
-def extract_edr_alone(night: Night, edr: str) -> FloatArray:
+def extract_edr_alone(night: NightSignals, edr: str) -> FloatArray:
     return _with_previous_minute(_edr_block(night, edr))
 
 
-def _edr_block(night: Night, edr: str) -> FloatArray:
+def _edr_block(night: NightSignals, edr: str) -> FloatArray:
     block = np.full((night.minute_count, EDR_FEATURE_COUNT), np.nan)
     for minute, _, values in each_minute(edr_series(night, edr), night.minute_count):
         block[minute] = edr_features(values)

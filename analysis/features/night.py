@@ -8,7 +8,7 @@ from analysis.recording import Signal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Night:
+class NightSignals:
     #: As detected or as listed. Each method applies its own correction.
     beats_s: FloatArray
     #: For each minute, whether its signal is good enough to be scored.
@@ -28,7 +28,7 @@ class Night:
     def minute_count(self) -> int:
         return len(self.usable)
 
-    def part(self, first_minute: int, end_minute: int) -> "Night":
+    def part(self, first_minute: int, end_minute: int) -> "NightSignals":
         """Those minutes, as if nothing else had been recorded."""
         if (first_minute, end_minute) == (0, self.minute_count):
             return self
@@ -43,3 +43,7 @@ class Night:
             spo2=None if self.spo2 is None else self.spo2[start_s:end_s],
             read_sensors=list,
         )
+
+
+# Until features/channels.py has taken the new name.
+Night = NightSignals

@@ -4,12 +4,12 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.features.beat_series import beat_spectrum, each_minute, edr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 FEATURE_COUNT = 34
 
 
-def extract(night: Night, edr: str) -> FloatArray:
+def extract(night: NightSignals, edr: str) -> FloatArray:
     """The mean, the standard deviation and 32 spectral powers of each minute's EDR."""
     features = np.full((night.minute_count, FEATURE_COUNT), np.nan)
     for minute, _, values in each_minute(edr_series(night, edr), night.minute_count):
@@ -17,7 +17,7 @@ def extract(night: Night, edr: str) -> FloatArray:
     return features
 
 
-def extract_logarithms(night: Night, edr: str) -> FloatArray:
+def extract_logarithms(night: NightSignals, edr: str) -> FloatArray:
     features = extract(night, edr)
     features[:, 2:] = np.log(features[:, 2:] + 1e-12)
     return features

@@ -14,7 +14,7 @@ import numpy as np
 
 from analysis.classifiers import APNEA_METHODS
 from analysis.classifiers.prediction import Prediction
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.method_table import MethodError
 from analysis.models.card import Card
 
@@ -32,7 +32,7 @@ class Model:
     #: Of its file; None until it has one.
     sha256: str | None = None
 
-    def predict(self, night: Night) -> Prediction:
+    def predict(self, night: NightSignals) -> Prediction:
         if self.card.needs_ecg and night.ecg is None:
             raise MethodError(
                 f"The model “{self.card.name}” needs the ECG itself, and this recording is a list "

@@ -1,39 +1,55 @@
 """From minutes to sleep, the AHI, its interval, the severity and the decision."""
 
+from analysis.scoring.calibration import Calibration
 from analysis.scoring.clinic import refit_calibration, with_calibration
-from analysis.scoring.minutes import label_minutes
-from analysis.scoring.result import (
-    UNSCORED_REASONS,
+from analysis.scoring.describing import describe_minutes
+from analysis.scoring.figures import (
+    SEVERITIES,
+    SEVERITY_BOUNDS,
     Ahi,
     HeartRate,
-    Minute,
     OximetryFigures,
-    Result,
     Sleep,
-    Traces,
     Window,
+    severity_of,
 )
+from analysis.scoring.minute import UNSCORED_REASONS, Evidence, Minute
+from analysis.scoring.provenance import RULES, Input, ModelSummary, Provenance
+from analysis.scoring.readings import Reading
+from analysis.scoring.reasons import Reason, may_be_higher, withholds_ahi
+from analysis.scoring.result import Result, Traces
 from analysis.scoring.review import CONDITIONS, Review
-from analysis.scoring.summary import RULES, SEVERITY_BOUNDS, heart_outweighs, rescore, score_night
+from analysis.scoring.summary import AnalysedNight, rescore, score_night
 
 __all__ = [
     "CONDITIONS",
     "RULES",
+    "SEVERITIES",
     "SEVERITY_BOUNDS",
     "UNSCORED_REASONS",
     "Ahi",
+    "AnalysedNight",
+    "Calibration",
+    "Evidence",
     "HeartRate",
+    "Input",
     "Minute",
+    "ModelSummary",
     "OximetryFigures",
+    "Provenance",
+    "Reading",
+    "Reason",
     "Result",
     "Review",
     "Sleep",
     "Traces",
     "Window",
-    "heart_outweighs",
-    "label_minutes",
+    "describe_minutes",
+    "may_be_higher",
     "refit_calibration",
     "rescore",
     "score_night",
+    "severity_of",
     "with_calibration",
+    "withholds_ahi",
 ]

@@ -1,11 +1,13 @@
 """From the minutes' probabilities to a sleep laboratory's AHI."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import Any
 
-from analysis.scoring.result import Ahi, Minute
+from analysis.scoring.figures import Ahi
+from analysis.scoring.minute import Minute
 
 #: Ruling apnea out needs this much, and the interval is fitted to nights at least this long.
 ENOUGH_MINUTES = 240
@@ -34,6 +36,10 @@ class Calibration:
     #: Of a clinic's own; empty for the model's.
     name: str = ""
 
+    @classmethod
+    def of(cls, stored: Mapping[str, Any] | None) -> "Calibration | None":
+        return cls(**stored) if stored else None
+
     def estimate(self, burden: float, minute_count: int = ENOUGH_MINUTES) -> Ahi:
         excess = burden**self.exponent - self.floor**self.exponent
         estimate = max(0.0, self.events_per_hour * excess)
@@ -57,7 +63,7 @@ def burden(scored: Sequence[Minute], *, by_heart: bool = False) -> float:
     apnea = sleep = 0.0
     for minute in scored:
         asleep = 1.0 if minute.asleep is None else minute.asleep
-        probability = minute.evidence.get("by_heart") if by_heart else None
+        probability = minute.evidence.by_heart if by_heart else None
         if minute.edited:
             asleep, probability = (1.0, 1.0) if minute.label == "apnea" else (asleep, 0.0)
         elif probability is None:
@@ -67,10 +73,6 @@ def burden(scored: Sequence[Minute], *, by_heart: bool = False) -> float:
     return apnea / sleep if sleep else 0.0
 
 
-def evidence(scored: Sequence[Minute], name: str) -> list[float]:
-    return [value for minute in scored if (value := minute.evidence.get(name)) is not None]
-
-
 def swing(scored: Sequence[Minute]) -> float:
     """How far the RR interval usually moves at the pace of apnea, as a share of its length."""
-    return median(evidence(scored, "swing") or [0])
+    return median([each for m in scored if (each := m.evidence.swing) is not None] or [0])

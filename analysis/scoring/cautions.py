@@ -1,12 +1,12 @@
 """What a reviewer should know, though it decides nothing."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from analysis.arrays import MINUTE_S
 from analysis.events import Event
 from analysis.notes import Note
-from analysis.scoring.result import Minute
+from analysis.scoring.minute import Minute
+from analysis.scoring.provenance import Provenance
 from analysis.scoring.review import CONDITIONS
 
 _FOR_REVIEW = "This is for review, and no diagnosis."
@@ -16,13 +16,13 @@ def cautions(
     minutes: Sequence[Minute],
     events: Sequence[Event],
     conditions: frozenset[str],
-    provenance: dict[str, Any],
+    provenance: Provenance,
 ) -> Iterator[Note]:
     for code, condition in CONDITIONS.items():
         if code in conditions and not condition.invalidates:
             yield Note(code, condition.text)
-    yield from (Note(**row) for row in provenance.get("input", {}).get("cautions", ()))
-    if provenance.get("heart_preferred"):
+    yield from provenance.input.cautions
+    if provenance.heart_preferred:
         yield Note(
             "flat-spo2",
             "The heart shows more apnea than the SpO2 does. Some patients do not desaturate, so "

@@ -26,14 +26,19 @@ def refit_calibration(
     The curve and the interval are fitted anew. The bound for "apnea" stays, and that for "normal"
     can only become stricter: a clinic's nights are too few to show that a looser one is safe.
     """
-    models = {result.provenance["model"]["sha256"] for result in results}
+    models = {result.provenance.model.sha256 for result in results}
     if len(models) > 1:
         raise ValueError("A calibration belongs to one model, and these results are of several.")
     points, start = defaultdict(list), {}
     for result, ahi in zip(results, ahis, strict=True):
-        if result.ahi.estimate is not None and (point := Point.of(result, ahi, ahi)):
-            points[_signals(result)].append(point)
-            start[_signals(result)] = Calibration(**result.provenance["calibration"])
+        signals, calibration = result.provenance.labelled_from, result.provenance.calibration
+        if (
+            calibration
+            and result.ahi.estimate is not None
+            and (point := Point.of(result, ahi, ahi))
+        ):
+            points[signals].append(point)
+            start[signals] = calibration
     by_signals = {
         signals: asdict(below_every_ill_night(fit_curve(start[signals], own), own))
         for signals, own in points.items()
@@ -46,13 +51,15 @@ def refit_calibration(
 
 def with_calibration(automatic: Result, calibration: Mapping[str, Any] | None) -> Result:
     """Scored anew; unchanged if the calibration is for another model, or for other signals."""
-    if not calibration or calibration["model_sha256"] != automatic.provenance["model"]["sha256"]:
+    provenance = automatic.provenance
+    if not calibration or calibration["model_sha256"] != provenance.model.sha256:
         return automatic
-    if (own := calibration["by_signals"].get(_signals(automatic))) is None:
+    own = {
+        signals: Calibration(**stored | {"name": calibration["name"]})
+        for signals, stored in calibration["by_signals"].items()
+        if signals in provenance.calibrations
+    }
+    if not own:
         return automatic
-    provenance = automatic.provenance | {"calibration": own | {"name": calibration["name"]}}
+    provenance = replace(provenance, calibrations=provenance.calibrations | own)
     return rescore(replace(automatic, provenance=provenance), Review())
-
-
-def _signals(result: Result) -> str:
-    return result.provenance.get("labelled_from", "beats")

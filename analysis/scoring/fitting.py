@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.scoring.calibration import Calibration, burden, swing, to_even_scale
-from analysis.scoring.decision import MILD_AHI
+from analysis.scoring.figures import MILD_AHI
 from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
 from analysis.scoring.result import Result
 

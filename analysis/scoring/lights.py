@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.arrays import MINUTE_S
-from analysis.scoring.result import Minute, Window
+from analysis.scoring.figures import Window
+from analysis.scoring.minute import Minute
 from analysis.scoring.review import Review
 
 
@@ -26,11 +27,8 @@ def reviewed_windows(
 
 
 def within_windows(minutes: Sequence[Minute], windows: Sequence[Window]) -> list[Minute]:
-    """Minutes outside are unscored, and remember what they were, for other lights."""
-    return [
-        _counted(minute) if is_within(minute.start_s, windows) else _set_aside(minute)
-        for minute in minutes
-    ]
+    """Minutes outside are unscored, and keep what they would have been."""
+    return [m if is_within(m.start_s, windows) else _set_aside(m) for m in minutes]
 
 
 def is_within(time_s: float, windows: Sequence[Window]) -> bool:
@@ -38,15 +36,5 @@ def is_within(time_s: float, windows: Sequence[Window]) -> bool:
 
 
 def _set_aside(minute: Minute) -> Minute:
-    was = minute.if_counted or minute.unscored_reason or minute.label
+    was = minute.unscored_reason or minute.label
     return replace(minute, label="unscored", unscored_reason="lights-on", if_counted=was)
-
-
-def _counted(minute: Minute) -> Minute:
-    match minute.if_counted:
-        case None:
-            return minute
-        case "apnea" | "normal" as label:
-            return replace(minute, label=label, unscored_reason=None, if_counted=None)
-        case reason:
-            return replace(minute, unscored_reason=reason, if_counted=None)

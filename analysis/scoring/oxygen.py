@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from analysis.arrays import MINUTE_S
 from analysis.events import Event
-from analysis.notes import Note
-from analysis.scoring.result import Minute, OximetryFigures
+from analysis.scoring.figures import OximetryFigures
+from analysis.scoring.minute import Minute
+from analysis.scoring.reasons import Reason
 
 _FEWEST_VALID_MINUTES = 10
 _DEEPER_FALL_POINTS = 4
@@ -17,12 +18,12 @@ _FREQUENT_ODI_3, _FREQUENT_ODI_4, _LONG_HYPOXAEMIA_MINUTES = 10, 5, 10
 
 def oximetry_figures(night: Sequence[Minute], events: Sequence[Event]) -> OximetryFigures | None:
     """A reviewer's labels judge the heart's pattern, so they leave these figures as they are."""
-    valid = [(m, seconds) for m in night if (seconds := m.evidence.get("spo2_valid_s"))]
+    valid = [(m, seconds) for m in night if (seconds := m.evidence.spo2_valid_s)]
     valid_s = sum(seconds for _, seconds in valid)
     if valid_s < _FEWEST_VALID_MINUTES * MINUTE_S:
         return None
     depths = [event.size or 0 for event in events if event.kind == "desaturation"]
-    hypoxaemic_s = sum(minute.evidence["hypoxaemic_s"] or 0 for minute, _ in valid)
+    hypoxaemic_s = sum(minute.evidence.hypoxaemic_s or 0 for minute, _ in valid)
     return OximetryFigures(
         odi_3=round(len(depths) * 3600 / valid_s, 1),
         odi_4=round(sum(depth >= _DEEPER_FALL_POINTS for depth in depths) * 3600 / valid_s, 1),
@@ -33,23 +34,23 @@ def oximetry_figures(night: Sequence[Minute], events: Sequence[Event]) -> Oximet
     )
 
 
-def oxygen_shows_apnea(figures: OximetryFigures | None) -> Iterator[Note]:
+def oxygen_shows_apnea(figures: OximetryFigures | None) -> Iterator[Reason]:
     if figures and figures.odi_4 >= _APNEA_ODI_4 and figures.valid_minutes >= _APNEA_VALID_MINUTES:
         text = f"The SpO2 falls by 4 points or more {figures.odi_4:.0f} times an hour."
-        yield Note("desaturations", text)
+        yield Reason("desaturations", text)
 
 
 def desaturates_often(figures: OximetryFigures) -> bool:
     return figures.odi_3 >= _FREQUENT_ODI_3 or figures.odi_4 >= _FREQUENT_ODI_4
 
 
-def oxygen_doubts(figures: OximetryFigures | None) -> Iterator[Note]:
+def oxygen_doubts(figures: OximetryFigures | None) -> Iterator[Reason]:
     if figures and desaturates_often(figures):
-        yield Note(
+        yield Reason(
             "frequent-desaturations",
             f"The SpO2 falls too often for a normal night: ODI 3 is {figures.odi_3:.0f} an hour, "
             f"and ODI 4 is {figures.odi_4:.0f}.",
         )
     if figures and figures.minutes_below_90 >= _LONG_HYPOXAEMIA_MINUTES:
         text = f"The SpO2 is under 90% for {figures.minutes_below_90:.0f} minutes."
-        yield Note("hypoxaemia", f"{text} That needs an explanation, be it apnea or not.")
+        yield Reason("hypoxaemia", f"{text} That needs an explanation, be it apnea or not.")

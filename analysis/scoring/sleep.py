@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analysis.scoring.result import Minute
+from analysis.scoring.minute import Minute
 
 #: Where less of the night shows sleep or wake, its sleep time cannot be told.
 _LEAST_KNOWN_SHARE = 0.5

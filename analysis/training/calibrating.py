@@ -30,7 +30,7 @@ def samples(night: LabelledNight, model: Model) -> list[Sample]:
     found = {}
     for each, reader in product(recordings, [model, without_edr(model)][: 1 + has_edr]):
         result = analyze(each, model=reader, edr=QUICKEST_EDR)
-        found[result.provenance["labelled_from"]] = Point.of(result, *night.ahi_bounds)
+        found[result.provenance.labelled_from] = Point.of(result, *night.ahi_bounds)
     return [Sample(night.fold, signals, point) for signals, point in found.items() if point]
 
 

@@ -15,7 +15,14 @@ from analysis.evaluation.agreement.figures import Pair, errors
 from analysis.evaluation.agreement.tables import Table, overall_table
 from analysis.method_table import MethodError
 from analysis.models import Model, load_model, model_files
-from analysis.scoring import Result, Review, refit_calibration, rescore, with_calibration
+from analysis.scoring import (
+    Calibration,
+    Result,
+    Review,
+    refit_calibration,
+    rescore,
+    with_calibration,
+)
 from analysis.scoring.clinic import FEWEST_ILL_NIGHTS
 from analysis.scoring.fitting import ILL_FROM_AHI
 from apnea_web.accounts import audit
@@ -163,8 +170,12 @@ def _as_shipped(night: Night, model: Model) -> Result:
     )
     if not night.calibration:
         return result
-    shipped = {"calibration": model.card.calibration_for(night.labelled_from)}
-    return rescore(replace(result, provenance=result.provenance | shipped), Review())
+    provenance = result.provenance
+    shipped = {
+        signals: Calibration.of(model.card.calibration_for(signals))
+        for signals in provenance.calibrations
+    }
+    return rescore(replace(result, provenance=replace(provenance, calibrations=shipped)), Review())
 
 
 def _cross_validate(signals: str, results: Sequence[Result], ahis: Sequence[float]) -> Trial | None:

@@ -130,7 +130,7 @@ def _in_words(result: Result) -> str:
     figures = [*ahi, *findings.night, *findings.oximetry, *findings.heart]
     paragraphs = [
         [
-            wording.SIMULATED if result.provenance["input"]["simulated"] else "",
+            wording.SIMULATED if result.provenance.input.simulated else "",
             verdict.headline,
             verdict.research_notice,
             *(reason.text for reason in verdict.reasons),

@@ -42,8 +42,7 @@ def _read(
     study: Study, paths: list[Path], starts_at: time | None, shares_the_clock: bool = False
 ) -> Scoring:
     result = require_result(study)
-    stated = result.provenance["input"]["start_time"]
-    start = time.fromisoformat(stated) if stated and not shares_the_clock else None
+    start = None if shares_the_clock else result.provenance.input.start_time
     if starts_at is not None and start is None:
         raise Refused("The recording has no start time to align with. Give the study one first.")
     shift_s = seconds_between(start, starts_at) if start and starts_at else 0

@@ -32,17 +32,15 @@ def _title(key: str) -> str:
 
 
 def model_accuracy(result: Result) -> Accuracy:
-    model = result.provenance["model"]
-    # Unless the card knew who is who, a person's other night may have been in the training.
-    unseen = model.get("unseen") or "nights"
+    model = result.provenance.model
     rows = [
         [_title(database)]
         + [
             "–" if scores.get(name) is None else pattern.format(scores[name])
             for name, (_, pattern) in _COLUMNS.items()
         ]
-        for database, scores in model.get("scores", {}).items()
+        for database, scores in model.scores.items()
     ]
-    remarks = [s for s in model["summary"] if not (rows and s.startswith(_ROW_SENTENCE_START))]
-    heads = [f"In unseen {unseen} of", *(title for title, _ in _COLUMNS.values())]
+    remarks = [s for s in model.summary if not (rows and s.startswith(_ROW_SENTENCE_START))]
+    heads = [f"In unseen {model.unseen} of", *(title for title, _ in _COLUMNS.values())]
     return Accuracy(heads, rows, " ".join(remarks))

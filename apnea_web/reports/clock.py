@@ -6,8 +6,7 @@ from datetime import date, time, timedelta
 import numpy as np
 
 from analysis.arrays import MINUTE_S, true_runs
-from analysis.scoring import Result
-from analysis.scoring.result import Window
+from analysis.scoring import Result, Window
 from apnea_web.dates import format_date, format_day_and_month
 from apnea_web.studies.verdict import whole
 
@@ -24,12 +23,8 @@ class NightClock:
 
     @classmethod
     def of(cls, result: Result) -> "NightClock":
-        day, clock = (result.provenance["input"][key] for key in ("start_date", "start_time"))
-        return cls(
-            date.fromisoformat(day) if day else None,
-            time.fromisoformat(clock) if clock else None,
-            result.duration_s,
-        )
+        source = result.provenance.input
+        return cls(source.start_date, source.start_time, result.duration_s)
 
     @property
     def start_of_day_s(self) -> float:

@@ -16,28 +16,28 @@ _SIGNAL_TITLES = {"beats": "beat times", "spo2": "SpO2", "edr": "the ECG-derived
 
 
 def describe_source(result: Result) -> str:
-    source = result.provenance["input"]
+    source = result.provenance.input
     oximeter = " and SpO2" if result.oximetry else ""
-    if not source["has_ecg"]:
-        return f"{source['format']}{oximeter}, without the ECG"
-    return f"{source['format']}, lead “{source['channel']}” at {source['fs']:.5g} Hz{oximeter}"
+    if not source.has_ecg:
+        return f"{source.format}{oximeter}, without the ECG"
+    return f"{source.format}, lead “{source.channel}” at {source.fs:.5g} Hz{oximeter}"
 
 
 def describe_method(result: Result) -> str:
     provenance = result.provenance
 
     def title(stage: str) -> str:
-        name = provenance["settings"][stage]
+        name = provenance.settings[stage]
         return dict(METHOD_TABLES[stage].choices).get(name, name)
 
     steps = [f"Breathing: {title('edr')}."]
-    if provenance["input"]["has_ecg"]:
+    if provenance.input.has_ecg:
         steps[:0] = [f"Baseline: {title('baseline')}.", f"Beats: {title('detector')}."]
     signals = " and ".join(_SIGNAL_TITLES[name] for name in result.signals_used)
-    steps.append(f"Minutes: {provenance['model']['title']}, reading {signals}.")
+    steps.append(f"Minutes: {provenance.model.title}, reading {signals}.")
     return " ".join([*steps, f"Calibration: {describe_calibration(result)}."])
 
 
 def describe_calibration(result: Result) -> str:
-    calibration = result.provenance.get("calibration")
-    return calibration.get("name") or "the model's own" if calibration else "none"
+    calibration = result.provenance.calibration
+    return calibration.name or "the model's own" if calibration else "none"

@@ -38,7 +38,7 @@ def night_data(result: Result) -> dict[str, Any]:
             "hasClock": clock.start_time is not None,
             "days": clock.day_names,
         },
-        "hasEcg": result.provenance["input"]["has_ecg"],
+        "hasEcg": result.provenance.input.has_ecg,
         "scoring": scoring_data(result),
         "events": events,
         "eventKinds": {

@@ -115,7 +115,7 @@ def _sensors(study: Study) -> list[Sensor]:
 
 def _coupling(study: Study, result: Result) -> CouplingShares | None:
     """Over the scored minutes. In a list of beats it would be the intervals against themselves."""
-    if not result.provenance["input"]["has_ecg"]:
+    if not result.provenance.input.has_ecg:
         return None
     try:
         coupling = read_overview(study.signals_prefix).coupling

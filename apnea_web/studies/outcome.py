@@ -42,7 +42,7 @@ def result_as_json(study: Study) -> dict[str, Any] | None:
     result = _reviewed(study)
     if result is None:
         return None
-    return (shown(result) if "rules" in result.provenance else result).to_dict()
+    return result.to_dict()
 
 
 def _reviewed(study: Study) -> Result | None:
@@ -69,11 +69,8 @@ def require_standing_result(study: Study) -> Result:
 def apply_review(study: Study, automatic: Result) -> Result:
     """What any of the study's analyses says under its edits, its clock and its patient."""
     result = rescore(automatic, build_review(study))
-    source = dict(result.provenance["input"])
-    for key, value in (("start_date", study.corrected_date), ("start_time", study.corrected_start)):
-        if value is not None:
-            source |= {key: value.isoformat(), f"{key}_in_file": source[key]}
-    return replace(result, provenance=result.provenance | {"input": source})
+    provenance = result.provenance.with_start(study.corrected_date, study.corrected_start)
+    return replace(result, provenance=provenance)
 
 
 def build_review(study: Study) -> Review:

@@ -16,7 +16,7 @@ from analysis.classifiers.network.layers import APNEA_OUTPUTS, ASLEEP, Layer, ru
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES, find_nights
 from analysis.classifiers.prediction import Prediction
 from analysis.features.channels import columns, network_channels
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 
 #: With less, the night is more like one without an oximeter than one with it.
 _LEAST_SPO2_SHARE = 0.7
@@ -32,7 +32,7 @@ class _Reading:
 
 class Network:
     def predict(
-        self, night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+        self, night: NightSignals, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
     ) -> Prediction:
         # A card of format 1 names no groups, and its network cannot tell a waking heart.
         tells_sleep = "groups" in settings and ASLEEP in settings["trained_outputs"]
@@ -40,8 +40,7 @@ class Network:
         is_holter = tells_sleep and night.minute_count > LONGEST_NIGHT_MINUTES
         reading = _read(replace(night, spo2=None) if is_holter else night, settings, arrays)
         if reading is None:
-            unknown = np.full(night.minute_count, np.nan)
-            return Prediction(probability=unknown, is_apnea=unknown > 0.5)
+            return Prediction(by_heart=np.full(night.minute_count, np.nan))
         series = reading.series
         nights = find_nights(series["asleep"], _usual_rr_s(night)) if is_holter else ()
         # The channels are scaled by the recording, so each night is read again, as one of its own.
@@ -51,36 +50,21 @@ class Network:
                     series.setdefault(name, series["by_heart"].copy())[first:end] = values
 
         non_sinus = ~is_sinus(np.diff(night.beats_s))
-        evidence = {
-            "swing": series["swing"],
-            "non_sinus": minute_means(night.beats_s[1:], non_sinus, night.minute_count),
-        }
-        if ASLEEP in settings["trained_outputs"] and not tells_sleep:
-            evidence["asleep"] = series["asleep"]
-
-        def prediction(probability: FloatArray, signals: tuple[str, ...]) -> Prediction:
-            return Prediction(
-                probability=probability,
-                is_apnea=probability > 0.5,
-                evidence=evidence,
-                # Apnea needs sleep, though its arousals look like waking.
-                asleep=np.maximum(series["asleep"], probability) if tells_sleep else None,
-                nights=nights,
-                signals=("beats", *signals, *["edr"] * reading.has_edr),
-            )
-
-        by_heart = prediction(series["by_heart"], ())
-        if "with_spo2" not in series:
-            return by_heart
-        return replace(
-            prediction(series["with_spo2"], ("spo2",)),
-            evidence=evidence | {"by_heart": by_heart.probability},
-            by_heart=by_heart,
+        is_coarse = ASLEEP in settings["trained_outputs"] and not tells_sleep
+        return Prediction(
+            by_heart=series["by_heart"],
+            with_spo2=series.get("with_spo2"),
+            has_edr=reading.has_edr,
+            asleep=series["asleep"] if tells_sleep else None,
+            coarse_asleep=series["asleep"] if is_coarse else None,
+            swing=series["swing"],
+            non_sinus=minute_means(night.beats_s[1:], non_sinus, night.minute_count),
+            nights=nights,
         )
 
 
 def _read(
-    night: Night, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
+    night: NightSignals, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
 ) -> _Reading | None:
     groups = settings["groups"]
     # On the folds, the laboratories' mean labels each one's minutes as well as its own output does.
@@ -109,12 +93,12 @@ def _read(
     return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
 
 
-def _usual_rr_s(night: Night) -> FloatArray:
+def _usual_rr_s(night: NightSignals) -> FloatArray:
     rr_s = minute_quantiles(night.beats_s[1:], np.diff(night.beats_s), night.minute_count)
     return np.where(night.usable, rr_s, np.nan)
 
 
-def _minutes_with_spo2(night: Night) -> BoolArray:
+def _minutes_with_spo2(night: NightSignals) -> BoolArray:
     if night.spo2 is None:
         return np.zeros(night.minute_count, dtype=bool)
     return np.isfinite(night.spo2).reshape(-1, MINUTE_S).mean(axis=1) >= 0.5

@@ -1,16 +1,14 @@
 """The figures of agreement. Their intervals hold only if each person has one night."""
 
 import math
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist, fmean, stdev
 
-from analysis.scoring import SEVERITY_BOUNDS, Ahi
-from analysis.scoring.decision import MILD_AHI
+from analysis.scoring import Ahi
+from analysis.scoring.figures import MILD_AHI, severity_of
 from analysis.scoring.fitting import ILL_FROM_AHI
-from analysis.scoring.summary import SEVERITIES
 
 _Z_95 = NormalDist().inv_cdf(0.975)
 
@@ -41,7 +39,7 @@ class Pair:
         if self.decision != "apnea":
             return "none" if self.decision == "normal" else "inconclusive"
         estimate = self.ahi.estimate or 0
-        return severity(estimate) if estimate >= MILD_AHI else "ungraded"
+        return severity_of(estimate) if estimate >= MILD_AHI else "ungraded"
 
     def reaches(self, cutoff: float) -> bool | None:
         """Whether we put the night at the cut-off or above. None where we do not say."""
@@ -92,13 +90,9 @@ class Errors:
     limits: tuple[float, float] | None
 
 
-def severity(ahi: float) -> str:
-    return SEVERITIES[bisect_right(SEVERITY_BOUNDS, ahi)]
-
-
 def severity_counts(pairs: Sequence[Pair]) -> Counter[tuple[str, str]]:
     """By the laboratory's severity and our grade."""
-    return Counter((severity(pair.laboratory_ahi), pair.grade) for pair in pairs)
+    return Counter((severity_of(pair.laboratory_ahi), pair.grade) for pair in pairs)
 
 
 def at_cutoff(pairs: Sequence[Pair], cutoff: float) -> AtCutoff:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from analysis.evaluation.agreement import figures
 from analysis.evaluation.agreement.figures import Pair, Share
-from analysis.scoring import SEVERITY_BOUNDS
-from analysis.scoring.summary import SEVERITIES
+from analysis.scoring import SEVERITIES, SEVERITY_BOUNDS
 
 #: With fewer, the interval of a share can be over 35 points wide.
 ENOUGH_PEOPLE = 30

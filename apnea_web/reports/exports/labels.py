@@ -19,7 +19,7 @@ def wfdb_annotations(result: Result, is_simulated: bool) -> bytes:
     """One mark at the start of each minute, as in Apnea-ECG."""
     import wfdb
 
-    fs = result.provenance["input"]["fs"]
+    fs = result.provenance.input.fs
     notes = ["simulated" if is_simulated else "", *[""] * (len(result.minutes) - 1)]
     with scratch_folder() as folder:
         wfdb.wrann(

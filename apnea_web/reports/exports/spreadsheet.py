@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
 from analysis.events import Event
-from analysis.scoring import Minute, Result
-from analysis.scoring.result import OximetryFigures
+from analysis.scoring import Minute, OximetryFigures, Result
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.wording import describe_calibration
 from apnea_web.studies.models import Study
@@ -41,7 +40,7 @@ def summary_csv(study: Study) -> bytes:
             for field in fields(OximetryFigures)
         },
         "signals_used": " ".join(result.signals_used),
-        "model": result.provenance["model"]["name"],
+        "model": result.provenance.model.name,
         "calibration": describe_calibration(result),
         "simulated": study.is_simulated,
     }

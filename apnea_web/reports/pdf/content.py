@@ -94,7 +94,7 @@ def report_content(
         "accuracy": asdict(model_accuracy(result)),
         "limits": wording.LIMITS,
         "statements": f"{wording.NOT_A_DEVICE} {NOT_RULED_OUT}",
-        "provenance": f"Apnea Web {provenance['version']} · model {provenance['model']['name']} "
-        f"{(provenance['model']['sha256'] or '')[:12]} · recording "
-        f"{(provenance['input']['sha256'] or '')[:16]}",
+        "provenance": f"Apnea Web {provenance.version} · model {provenance.model.name} "
+        f"{(provenance.model.sha256 or '')[:12]} · recording "
+        f"{(provenance.input.sha256 or '')[:16]}",
     }

@@ -60,7 +60,7 @@ def typical_stretch(result: Result, label: str) -> Stretch | None:
         stretches = list(filter(is_preferred, stretches)) or stretches
     stretches.sort(key=lambda stretch: -sign * fmean(m.probability or 0 for m in stretch))
     surest = stretches[: len(stretches) // 3 + 1]
-    surest.sort(key=lambda stretch: -sign * fmean(m.evidence.get("swing") or 0 for m in stretch))
+    surest.sort(key=lambda stretch: -sign * fmean(m.evidence.swing or 0 for m in stretch))
     return surest[len(surest) // 4] if surest else None
 
 

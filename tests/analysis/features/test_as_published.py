@@ -15,7 +15,7 @@ from analysis.evaluation.all_variants import with_chest
 from analysis.evaluation.per_recording import nights_right
 from analysis.features import hermite, hrv_edr
 from analysis.features.beat_series import edr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.models import load_model, model_files
 from analysis.respiration.heartbeats import Heartbeats
 from analysis.training.metrics import accuracy
@@ -26,7 +26,9 @@ from tests.analysis.respiration.signals import breathing, breathing_ecg
 @pytest.fixture(scope="module")
 def night():
     clean, recorded, beats_s = breathing_ecg(250)
-    return Night(beats_s=beats_s, usable=np.ones(3, bool), ecg=clean, recorded=recorded, fs=250)
+    return NightSignals(
+        beats_s=beats_s, usable=np.ones(3, bool), ecg=clean, recorded=recorded, fs=250
+    )
 
 
 def test_segmented_pca_is_the_first_eigenvector_between_beats(night):

@@ -5,7 +5,7 @@ from scipy.signal import periodogram
 from analysis.features import hermite, hrv_edr, janbakhshi, sadr
 from analysis.features.abnormal_peaks import has_abnormal_peak
 from analysis.features.beat_series import beat_spectrum
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.simulation import ecg_from_beats
 
 BEATS_S = np.cumsum(0.9 + 0.05 * np.sin(1.4 * np.arange(330)))
@@ -13,7 +13,7 @@ BEATS_S = np.cumsum(0.9 + 0.05 * np.sin(1.4 * np.arange(330)))
 
 def night(fs=100, sign=1):
     ecg = sign * ecg_from_beats(BEATS_S, fs, 300, breathing=np.sin(1.5 * BEATS_S))
-    return Night(beats_s=BEATS_S, usable=np.ones(5, dtype=bool), ecg=ecg, fs=fs)
+    return NightSignals(beats_s=BEATS_S, usable=np.ones(5, dtype=bool), ecg=ecg, fs=fs)
 
 
 @pytest.mark.parametrize(

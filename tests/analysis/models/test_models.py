@@ -114,5 +114,5 @@ def test_a_network_of_format_1_reads_eight_channels_and_claims_no_sleep_time():
     beats_s = simulate_night(hours=3, fs=1.0, apnea_fraction=0.8).beats_s
     result = analyze(Recording.from_beats(beats_s, spo2=np.full(10_000, 96.0)), model=old)
     assert (result.signals_used, result.sleep.minutes) == (("beats",), None)
-    assert "asleep" in result.minutes[0].evidence
+    assert result.minutes[0].evidence.asleep is not None
     assert [reason.code for reason in result.reasons] == ["too-little-signal"]

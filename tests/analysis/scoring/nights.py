@@ -4,7 +4,15 @@ import re
 from dataclasses import asdict, replace
 
 from analysis.events import Event
-from analysis.scoring import RULES, Minute, score_night
+from analysis.scoring import (
+    AnalysedNight,
+    Evidence,
+    Minute,
+    Provenance,
+    Result,
+    Review,
+    score_night,
+)
 from analysis.scoring.calibration import Calibration
 
 #: The estimate is 100 times the probability, less 5.
@@ -21,44 +29,64 @@ LENIENT = replace(CALIBRATION, normal_below=1)
 
 
 def minutes(count=400, probability=0.05, asleep=1.0, spo2=None, **evidence):
+    """``probability`` is the heart's reading; ``with_spo2`` and ``by_spo2`` give the others."""
     if spo2:
         evidence = {"spo2_valid_s": 60, "hypoxaemic_s": 60 * (spo2 < 90)} | evidence
+    usual = {"by_heart": probability, "sleep": asleep, "swing": 0.03, "non_sinus": 0.0}
     minute = Minute(
         start_s=0,
-        label="apnea" if probability > 0.5 else "normal",
-        probability=probability,
+        label="unscored",
+        probability=None,
         heart_rate_bpm=60,
-        asleep=asleep,
         spo2_mean=spo2,
         spo2_lowest=spo2,
-        evidence={"swing": 0.03, "non_sinus": 0.0} | evidence,
+        evidence=Evidence(**usual | evidence),
     )
     return [minute] * count
 
 
 def unscored(count, reason="no-signal", **others):
-    (minute,) = minutes(1, asleep=None, **others)
-    rate_bpm = None if reason.endswith("signal") else 60
-    lost = replace(
-        minute, label="unscored", probability=None, unscored_reason=reason, heart_rate_bpm=rate_bpm
-    )
-    return [lost] * count
+    (minute,) = minutes(1, asleep=None, heart_fault=reason, **others)
+    return [replace(minute, heart_rate_bpm=None if reason.endswith("signal") else 60)] * count
 
 
 def falls(count, depth=4):
     return [Event("desaturation", 20 * index, 20 * index + 15, depth) for index in range(count)]
 
 
-def night(*parts, calibration=CALIBRATION, released=False, provenance=None, **options):
+def night(
+    *parts, calibration=CALIBRATION, released=False, provenance=None, conditions=(), **options
+):
+    """Each reading that the minutes hold has ``calibration``. ``provenance`` is plain JSON."""
     rows = [minute for part in parts or [minutes()] for minute in part]
-    stored = {"calibration": calibration and asdict(calibration)} | (provenance or {})
-    return score_night(
-        [replace(minute, start_s=60 * index) for index, minute in enumerate(rows)],
+    stored = dict(provenance or {})
+    offered = [stored.pop("labelled_from", "beats")]
+    for signals, name in (("beats+spo2", "with_spo2"), ("spo2", "by_spo2")):
+        offered += [signals] * any(getattr(row.evidence, name) is not None for row in rows)
+    analysed = AnalysedNight(
+        minutes=[replace(minute, start_s=60 * index) for index, minute in enumerate(rows)],
         duration_s=60 * len(rows),
-        notes=(),
-        provenance=stored if released else stored | {"rules": RULES},
+        provenance=replace(
+            Provenance.from_dict(stored), calibrations=dict.fromkeys(offered, calibration)
+        ),
         **options,
     )
+    result = score_night(analysed, Review(conditions=frozenset(conditions)))
+    return Result.from_dict(as_first_release(result)) if released else result
+
+
+def as_first_release(result):
+    """The JSON that release 0.1.0 would have stored."""
+    plain = result.to_dict() | {"ahi": asdict(result.unchecked_ahi)}
+    for key in ("events", "signals_used", "sleep", "oximetry"):
+        del plain[key]
+    for key in ("rules", "labelled_from", "heart_preferred", "calibrations"):
+        del plain["provenance"][key]
+    for row in plain["minutes"]:
+        row["evidence"] = {
+            k: v for k, v in row["evidence"].items() if k in ("swing", "non_sinus", "asleep")
+        }
+    return plain
 
 
 def said(result):

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 import pytest
 
-from analysis.scoring import CONDITIONS, Ahi, HeartRate, Review, Window, heart_outweighs, rescore
+from analysis.scoring import CONDITIONS, Ahi, HeartRate, Result, Review, Window, rescore
 from tests.analysis.scoring.nights import (
     CALIBRATION,
     LENIENT,
@@ -76,7 +76,7 @@ def test_the_bound_for_normal_is_itself_not_normal():
 
 
 def test_a_short_night_has_a_wider_interval_and_the_reason_names_its_signals():
-    result = night(minutes(120, 0.29, by_heart=0.1))
+    result = night(minutes(120, 0.1, with_spo2=0.29))
     assert result.ahi == Ahi(24, 11.9, 60.3)
     assert result.reasons[0].text.startswith("The heart rate and the SpO2 show the")
 
@@ -202,17 +202,19 @@ def test_a_model_without_a_calibration_can_say_apnea_but_never_normal():
     assert (of(50), of(49)) == ("apnea apnea-minutes", "inconclusive uncalibrated-model")
 
 
-def test_a_released_result_is_scored_by_its_own_rules():
+def test_a_released_result_gets_no_ahi_that_does_not_apply_but_its_json_keeps_it():
     def of(count, probability=0.05, sleep=0.9):
         rows = [
-            replace(minute, evidence=minute.evidence | {"asleep": sleep})
+            replace(minute, evidence=replace(minute.evidence, asleep=sleep))
             for minute in minutes(count, probability, None)
         ]
         return night(rows, released=True)
 
     short = of(239, 0.29)
-    assert (said(short), short.ahi.estimate) == ("inconclusive too-little-signal", 24)
-    assert (said(of(240, 0.29)), short.sleep) == (APNEA, None)
+    assert (said(short), short.ahi) == ("inconclusive too-little-signal", Ahi())
+    for kept in (short, rescore(short, Review()), Result.from_dict(short.to_dict())):
+        assert (kept.to_dict()["ahi"]["estimate"], kept.to_dict()["severity"]) == (24, "moderate")
+    assert (said(of(240, 0.29)), short.sleep.minutes) == (APNEA, None)
     assert said(of(240, sleep=0.5)) == NORMAL
     assert said(of(240, sleep=0.499)) == "inconclusive little-sleep"
 
@@ -282,7 +284,7 @@ def test_the_oximeter_says_nothing_of_a_child_or_of_waking_hours():
 def test_a_level_spo2_makes_no_night_normal_whose_heart_is_like_a_patients():
     def of(by_heart):
         calibration = replace(CALIBRATION, heart_below=0.125)
-        return said(night(minutes(spo2=96, by_heart=by_heart), calibration=calibration))
+        return said(night(minutes(400, by_heart, spo2=96, with_spo2=0.05), calibration=calibration))
 
     assert (of(0.1249), of(0.125)) == (NORMAL, "inconclusive borderline")
 
@@ -299,7 +301,18 @@ def test_a_level_spo2_makes_no_night_normal_whose_heart_is_like_a_patients():
     ],
 )
 def test_a_flat_spo2_never_overrules_the_heart(by_heart, with_spo2, fall_count, outweighs):
-    results = (
-        night(minutes(400, p, spo2=96), events=falls(fall_count)) for p in (by_heart, with_spo2)
-    )
-    assert heart_outweighs(*results) is outweighs
+    rows = minutes(400, by_heart, spo2=96, with_spo2=with_spo2)
+    result = night(rows, events=falls(fall_count), signals_used=["beats", "spo2"])
+    assert result.minutes[0].probability == (by_heart if outweighs else with_spo2)
+    assert ("flat-spo2" in [caution.code for caution in result.cautions]) is outweighs
+
+
+def test_a_review_chooses_among_the_readings_again():
+    def reviewed(**with_spo2):
+        parts = minutes(200, 0, spo2=96, **with_spo2), minutes(400, 0.17, spo2=96, **with_spo2)
+        automatic = Result.from_dict(night(*parts).to_dict())
+        assert automatic.decision == "inconclusive"
+        result = rescore(automatic, Review(lights_off_minute=200))
+        return result.decision, result.ahi.estimate
+
+    assert reviewed(with_spo2=0.1) == reviewed() == ("apnea", 12)

@@ -5,18 +5,16 @@ import pytest
 
 from analysis.classifiers.prediction import Prediction
 from analysis.oximetry import measure_oximetry
-from analysis.scoring import Minute, label_minutes
+from analysis.scoring import Evidence, Minute, describe_minutes
+from tests.analysis.scoring.nights import night
 
 
 def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhythm):
     def one(**values):
         return {name: np.array([value]) for name, value in values.items()}
 
-    (minute,) = label_minutes(
-        Prediction(
-            **one(probability=probability, is_apnea=probability > 0.5, asleep=0.91234),
-            evidence=one(swing=0.012345),
-        ),
+    (minute,) = describe_minutes(
+        Prediction(**one(by_heart=probability, asleep=0.91234, swing=0.012345)),
         SimpleNamespace(
             **one(has_signal=has_signal, usable=usable, heart_rate_bpm=61.23, score=0.987)
         ),
@@ -26,7 +24,7 @@ def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhy
         SimpleNamespace(**one(rate_per_minute=14.44, confidence_per_minute=0.765432)),
         None if spo2 is None else measure_oximetry(spo2),
     )
-    return minute
+    return night([minute]).minutes[0]
 
 
 def test_a_minute_holds_what_each_stage_found():
@@ -41,7 +39,9 @@ def test_a_minute_holds_what_each_stage_found():
         asleep=0.912,
         spo2_mean=92.1,
         spo2_lowest=89,
-        evidence={"swing": 0.0123, "spo2_valid_s": 40, "hypoxaemic_s": 20},
+        evidence=Evidence(
+            by_heart=0.8765, sleep=0.912, swing=0.0123, spo2_valid_s=40, hypoxaemic_s=20
+        ),
     )
     assert labelled(0.2).label == "normal"
 
@@ -67,10 +67,10 @@ def test_a_minute_that_cannot_show_apnea_is_unscored(reason, fault):
 
 def test_a_last_partial_minute_and_a_model_without_sleep():
     two, no = np.full(2, 0.25), np.zeros(2, dtype=bool)
-    _, last = label_minutes(
-        Prediction(probability=two, is_apnea=no),
+    _, last = describe_minutes(
+        Prediction(by_heart=two),
         SimpleNamespace(has_signal=~no, usable=~no, heart_rate_bpm=two, score=two),
         SimpleNamespace(irregular=no, fixed_rate=no, fast_rate=no),
         SimpleNamespace(rate_per_minute=two[:1], confidence_per_minute=two[:1]),
     )
-    assert (last.start_s, last.asleep, last.breaths_per_minute) == (60, None, None)
+    assert (last.start_s, last.evidence.sleep, last.breaths_per_minute) == (60, None, None)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from analysis.events import Event
 from analysis.notes import Note
 from analysis.scoring import Result, Review, Window, rescore
-from tests.analysis.scoring.nights import falls, minutes, night, said, unscored
+from tests.analysis.scoring.nights import as_first_release, falls, minutes, night, said, unscored
 
 COUNT = 300
 QUICK = settings(max_examples=40, derandomize=True, deadline=None)
@@ -77,10 +77,11 @@ def test_a_result_reads_back_and_rescores_whole():
 
 
 def test_a_released_result_opens_without_the_newer_fields_and_takes_lights():
-    released = night(minutes(100, 0.9, None), minutes(300, 0.05, None), released=True)
-    newer = ("events", "signals_used", "sleep", "oximetry")
-    opened = Result.from_dict({k: v for k, v in released.to_dict().items() if k not in newer})
-    assert opened == released == rescore(opened, Review())
+    today = night(minutes(100, 0.9, None), minutes(300, 0.05, None))
+    opened = Result.from_dict(as_first_release(today))
+    assert (opened.provenance.version, opened.provenance.rules) == ("0.1.0", 1)
+    for result in (opened, rescore(opened, Review())):
+        assert replace(result, provenance=today.provenance) == today
     assert rescore(opened, Review(lights_off_minute=100)).decision == "normal"
 
 
@@ -165,9 +166,13 @@ def test_what_else_the_beats_show_is_a_caution_with_its_figures():
         Event("cycle", 0, 50, 12),
     ]
     optical = {"code": "optical", "text": "From a pulse."}
-    provenance = {"input": {"cautions": [optical]}, "heart_preferred": True}
+    provenance = {"input": {"cautions": [optical]}}
     result = night(
-        unscored(40, "irregular-rhythm"), minutes(360), events=events, provenance=provenance
+        unscored(40, "irregular-rhythm"),
+        minutes(360),
+        events=events,
+        provenance=provenance,
+        signals_used=["beats", "spo2"],
     )
     texts = {note.code: note.text.split(". ")[0] for note in result.cautions}
     assert texts == {

@@ -9,8 +9,7 @@ from django.utils.html import strip_tags
 from fhir.resources.R4B.bundle import Bundle
 
 from analysis.events import Event
-from analysis.scoring import Result
-from analysis.scoring.result import Window
+from analysis.scoring import Result, Window
 from apnea_web.accounts.models import Clinic
 from apnea_web.cli.main import main
 from apnea_web.references.models import Reference
@@ -146,7 +145,7 @@ def test_the_examples_are_a_swinging_heart_and_quiet_sleep():
         minutes(120, 0.3, swing=0.01),
     )
     apnea, quiet = (typical_stretch(result, label) for label in ("apnea", "normal"))
-    assert [(m.probability, m.evidence["swing"]) for m in apnea] == [(0.9, 0.09)] * 5
+    assert [(m.probability, m.evidence.swing) for m in apnea] == [(0.9, 0.09)] * 5
     assert [(m.probability, m.asleep) for m in quiet] == [(0.02, 1.0)] * 5
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from analysis.scoring.result import Window
+from analysis.scoring import Window
 from apnea_web.studies.outcome import reviewed_result
 from tests.analysis.scoring.nights import minutes
 
