@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.arrays import BoolArray, FloatArray
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray
 
 SHORTEST_RR_S = 0.25
 LONGEST_RR_S = 2.5
+# A missed beat doubles an interval. The pause after an ectopic beat stays under this.
+_MISSED_RATIO = 1.7
 
 
 def is_plausible(rr_s: FloatArray) -> BoolArray:
@@ -18,6 +20,24 @@ def plausible_intervals(beats_s: FloatArray) -> tuple[FloatArray, FloatArray]:
     rr_s = np.diff(beats_s)
     plausible = is_plausible(rr_s)
     return beats_s[1:][plausible], rr_s[plausible]
+
+
+def is_whole(rr_s: FloatArray) -> BoolArray:
+    """Whether each interval is one heartbeat long, and so spans no gap and no missed beat."""
+    whole = is_plausible(rr_s)
+    own_s = rr_s[whole]
+    whole[whole] = own_s < _MISSED_RATIO * median_filter(own_s, 9, mode="mirror")
+    return whole
+
+
+def present_share(beats_s: FloatArray, minute_count: int) -> FloatArray:
+    """The share of each minute's seconds that lie in a whole interval."""
+    if len(beats_s) < 2:
+        return np.zeros(minute_count)
+    rr_s = np.diff(beats_s)
+    so_far_s = np.concatenate(([0], np.cumsum(rr_s * is_whole(rr_s))))
+    edges_s = np.arange(minute_count + 1) * MINUTE_S
+    return np.minimum(np.diff(np.interp(edges_s, beats_s, so_far_s)) / MINUTE_S, 1)
 
 
 def is_sinus(rr_s: FloatArray) -> BoolArray:

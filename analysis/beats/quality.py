@@ -14,7 +14,7 @@ from analysis.arrays import (
     ratio,
     windows_at,
 )
-from analysis.beats.intervals import plausible_intervals
+from analysis.beats.intervals import plausible_intervals, present_share
 from analysis.beats.pauses import QRS_BAND_HZ, QRS_HALF_WIDTH_S, find_pauses
 from analysis.filters import band_pass_taps, fir_filter
 from analysis.recording import Recording
@@ -39,7 +39,9 @@ class Quality:
 
     usable: BoolArray
     has_signal: BoolArray
-    #: From 0 to 1.
+    #: The share of the minute's seconds that are really there, between one beat and the next.
+    present_share: FloatArray
+    #: From 0 to 1: that share, and less where an ECG is noisy.
     score: FloatArray
     heart_rate_bpm: FloatArray
     #: The start and end of each long interval in which the ECG shows that the heart stood still.
@@ -51,8 +53,8 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
     ends_s, rr_s = plausible_intervals(beats_s)
     mean_rr_s = minute_means(ends_s, rr_s, count)
     coverage = np.nan_to_num(mean_rr_s) * np.diff(minute_bounds(ends_s, count)) / MINUTE_S
-    usable, score = coverage >= _LEAST_COVERAGE, np.minimum(coverage / 0.95, 1)
-    has_signal = coverage > 0
+    usable, has_signal = coverage >= _LEAST_COVERAGE, coverage > 0
+    score = present = present_share(beats_s, count)
     pauses_s: FloatArray = np.zeros((0, 2))
 
     if recording.ecg is not None and clean is not None:
@@ -63,11 +65,11 @@ def assess_quality(recording: Recording, clean: FloatArray | None, beats_s: Floa
         is_ecg = (stands_out | repeats) & (sharpness >= _LEAST_SHARPNESS)
         is_ecg &= has_signal & (clipped <= _MOST_CLIPPED)
         usable &= is_ecg
-        score *= is_ecg * np.clip(contrast / _CLEAN_CONTRAST, 0, 1)
+        score = present * is_ecg * np.clip(contrast / _CLEAN_CONTRAST, 0, 1)
         is_clean = is_ecg & (contrast >= _CLEAN_CONTRAST)
         pauses_s = find_pauses(recording.ecg, clean, recording.fs, beats_s, is_clean)
     heart_rate_bpm = np.where(usable, MINUTE_S / mean_rr_s, np.nan)
-    return Quality(usable, has_signal, score, heart_rate_bpm, pauses_s)
+    return Quality(usable, has_signal, present, score, heart_rate_bpm, pauses_s)
 
 
 def describe_complexes(

@@ -35,7 +35,7 @@ def test_a_sustained_extreme_rate_is_one_episode(bpm, kind):
 def test_an_irregular_episode_has_five_minutes_and_no_long_break(pattern, episodes):
     irregular = np.array([each == "x" for each in pattern])
     always = np.ones(len(pattern), dtype=bool)
-    quality = Quality(always, always, always * 1.0, always * 90.0)
+    quality = Quality(always, always, always * 1.0, always * 1.0, always * 90.0)
     events = rhythm_events(quality, Rhythm(irregular, ~always, ~always, ~always))
     assert [(e.start_s / 60, e.end_s / 60) for e in events] == episodes
 
