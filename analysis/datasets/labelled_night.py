@@ -1,8 +1,10 @@
 """A night with labelled minutes. It holds its labels, and reads its signals only when asked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+
+import numpy as np
 
 from analysis.arrays import FloatArray
 from analysis.datasets import public
@@ -33,6 +35,8 @@ class LabelledNight:
     apnea: FloatArray
     #: Likewise, the share of the minute that was slept; empty where there are no stages.
     asleep: FloatArray
+    #: When each apnea and hypopnea ends; empty where the scoring has no single events.
+    event_ends_s: FloatArray = field(default_factory=lambda: np.zeros(0))
     #: Whether the labels come from scored events, and so cover any event in a minute.
     is_clinic: bool = False
     #: False where ``subject`` is a guess, so that the person may be in another fold too.

@@ -72,6 +72,7 @@ def label_night(
         ahi=None if ahi is None else round(ahi, 1),
         apnea=scoring.apnea_by_minute(minute_count),
         asleep=scoring.asleep_by_minute(minute_count),
+        event_ends_s=np.array([e.end_s for e in scoring.events if scoring.has_single_events]),
         is_clinic=True,
     )
 

@@ -67,6 +67,12 @@ def columns(groups: Sequence[str], *names: str) -> list[int]:
     return [index for index, label in enumerate(labels) if not set(label).isdisjoint(names)]
 
 
+def leave_out_heart(values: FloatArray, groups: Sequence[str]) -> None:
+    """Makes ``[second, channel]`` those of an oximeter alone, in place."""
+    values[:, columns(groups, "heart", "state", "edr")] = 0
+    values[:, columns(groups, "missing")] = -1
+
+
 def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Channels | None:
     """None for a night without beats."""
     ends_s, rr_s = sinus_intervals(night.beats_s)

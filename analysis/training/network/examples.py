@@ -8,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import FloatArray, true_runs
+from analysis.arrays import MINUTE_S, FloatArray, true_runs
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, HUGCDN_APNEA, OUTPUTS
 from analysis.datasets.labelled_night import LabelledNight
 from analysis.datasets.loading import fit_length, other_beats
 from analysis.features.channels import network_channels
+from analysis.features.night import Night
 from analysis.preparation import prepare_night
+from analysis.training.network.event_ends import event_end_targets
+from analysis.training.network.spoiling import spoilt_copies
 from analysis.version import __version__
 
 #: How much a minute counts, by the output that it teaches. The clinics' nights are few.
@@ -41,6 +44,10 @@ class Example:
     weight: float
     #: Files of ``[second, channel]``, one for each set of beats that the night has.
     versions: list[Path]
+    #: The same, of the night as faulty devices would have recorded it.
+    spoilt_versions: list[Path]
+    #: A file of ``event_end_targets``.
+    event_ends: Path
     #: ``[output, minute]``, NaN where there is no label.
     targets: FloatArray
 
@@ -66,6 +73,8 @@ def make_examples(
             labelled.fold,
             share * piece["share"] * _weight(labelled, len(usable)),
             [folder / name for name in piece["files"]],
+            [folder / name for name in piece["spoilt"]],
+            folder / piece["event_ends"],
             labels[:, piece["first"] : piece["end"]],
         )
         for share, labels in labellings
@@ -88,15 +97,32 @@ def _compute(labelled: LabelledNight, groups: Sequence[str], edr: str | None, fo
             replace(night, beats_s=beats_s)
             for beats_s in other_beats(labelled, recording, night.beats_s)
         ]
+    # Seeded by the night, so that a run's weights do not depend on where its files lie.
+    spoilt = list(spoilt_copies(night, np.random.default_rng(len(night.beats_s))))
+    apnea = fit_length(labelled.apnea, night.minute_count)
+    event_ends = event_end_targets(night, apnea, labelled.event_ends_s).astype(np.float16)
     folder.mkdir(parents=True, exist_ok=True)
+
+    def save_channels(versions: Sequence[Night], first: int, end: int, kind: str) -> Iterator[str]:
+        for number, each in enumerate(versions):
+            if channels := network_channels(each.part(first, end), groups, edr):
+                name = f"{first}-{end}.{kind}{number}.npy"
+                np.save(folder / name, channels.values.astype(np.float16))
+                yield name
+
     pieces = []
     for first, end, share in _pieces(labelled, night.minute_count):
-        files = []
-        for number, each in enumerate(nights):
-            if channels := network_channels(each.part(first, end), groups, edr):
-                files.append(f"{first}-{end}.{number}.npy")
-                np.save(folder / files[-1], channels.values.astype(np.float16))
-        pieces.append({"first": first, "end": end, "share": share, "files": files})
+        np.save(folder / f"{first}-{end}.ends.npy", event_ends[first * MINUTE_S : end * MINUTE_S])
+        pieces.append(
+            {
+                "first": first,
+                "end": end,
+                "share": share,
+                "files": list(save_channels(nights, first, end, "")),
+                "spoilt": list(save_channels(spoilt, first, end, "spoilt")),
+                "event_ends": f"{first}-{end}.ends.npy",
+            }
+        )
     np.save(folder / "usable.npy", night.usable)
     # Last, and at once: its presence says that the rest is whole.
     (folder / "pieces.part").write_text(json.dumps(pieces))

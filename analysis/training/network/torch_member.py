@@ -1,5 +1,6 @@
 """Training one member with PyTorch, and handing its weights to NumPy."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,9 +8,9 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from analysis.classifiers.network.layers import ASLEEP, OUTPUTS, Layer
+from analysis.classifiers.network.layers import ASLEEP, OUTPUTS, Layer, tamed
 from analysis.features.channels import columns
-from analysis.training.network.crops import CROP_MINUTES, draw_batch
+from analysis.training.network.crops import EVENT_STEP_S, draw_batch
 from analysis.training.network.examples import Example
 
 _BATCH_SIZE = 32
@@ -17,6 +18,7 @@ _LEARNING_RATE = 4e-3
 _WEIGHT_DECAY = 0.05
 _DROPOUT = 0.1
 _SLEEP_WEIGHT = 0.5
+_EVENT_END_WEIGHT = 2.0
 _CHECK_MINUTES = 6
 
 
@@ -50,10 +52,39 @@ class _Block(nn.Module):
         return convolution
 
 
-def _run(network: nn.Module, inputs: np.ndarray) -> torch.Tensor:
-    """``inputs`` is ``[crop, second, channel]``."""
-    values = torch.from_numpy(np.arcsinh(inputs)).permute(0, 2, 1)[:, :, None]
-    return network(values.contiguous(memory_format=torch.channels_last))[:, :, 0]
+class _Member(nn.Module):
+    """The layers, and a branch for the ends of events, which only training uses."""
+
+    def __init__(self, channel_count: int, layers: Sequence[Layer]) -> None:
+        super().__init__()
+        widths = [channel_count, *(layer.width for layer in layers)]
+        # The first, narrow layers have nothing to spare.
+        self.blocks = nn.ModuleList(
+            _Block(inputs, layer, _DROPOUT if inputs > layers[0].width else 0)
+            for inputs, layer in zip(widths, layers, strict=False)
+        )
+        self.fine_count = [layer.kind for layer in layers].index("mean")
+        step_s = math.prod(layer.stride for layer in layers[: self.fine_count])
+        self.event_ends = nn.Conv2d(widths[self.fine_count], step_s // EVENT_STEP_S, 1)
+
+    def forward(self, inputs: np.ndarray) -> tuple[torch.Tensor, torch.Tensor]:
+        """From ``[crop, second, channel]`` to the log-odds of a batch's two kinds of target."""
+        values = torch.from_numpy(tamed(inputs)).permute(0, 2, 1)[:, :, None]
+        values = values.contiguous(memory_format=torch.channels_last)
+        for block in self.blocks[: self.fine_count]:
+            values = block(values)
+        ends = self.event_ends(values)[:, :, 0].transpose(1, 2).flatten(1)
+        for block in self.blocks[self.fine_count :]:
+            values = block(values)
+        return values[:, :, 0], ends
+
+
+def _losses(odds: torch.Tensor, labels: np.ndarray) -> torch.Tensor:
+    """0 where there is no label."""
+    targets = torch.from_numpy(labels)
+    return ~targets.isnan() * functional.binary_cross_entropy_with_logits(
+        odds.float(), targets.nan_to_num(), reduction="none"
+    )
 
 
 def train_member(
@@ -67,13 +98,8 @@ def train_member(
     torch.set_num_threads(1)
     torch.manual_seed(number)
     random = np.random.default_rng(number)
-    widths = [len(columns(groups, *groups)), *(layer.width for layer in layers)]
-    # The first, narrow layers have nothing to spare.
-    blocks = [
-        _Block(inputs, layer, _DROPOUT if inputs > layers[0].width else 0)
-        for inputs, layer in zip(widths, layers, strict=False)
-    ]
-    network = nn.Sequential(*blocks).to(memory_format=torch.channels_last)
+    channel_count = len(columns(groups, *groups))
+    network = _Member(channel_count, layers).to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(
         network.parameters(), _LEARNING_RATE, weight_decay=_WEIGHT_DECAY, fused=True
     )
@@ -85,25 +111,22 @@ def train_member(
     # Elsewhere bfloat16 is emulated, and far slower.
     has_bfloat16 = torch.backends.cpu.get_cpu_capability() == "AVX512"
     for _ in range(steps):
-        inputs, labels = draw_batch(examples, groups, _BATCH_SIZE, random)
-        targets = torch.from_numpy(labels)
+        batch = draw_batch(examples, groups, _BATCH_SIZE, random)
         with torch.autocast("cpu", enabled=has_bfloat16):
-            odds = _run(network, inputs)
-        losses = functional.binary_cross_entropy_with_logits(
-            odds.float(), targets.nan_to_num(), reduction="none"
-        )
-        loss = (losses * ~targets.isnan() * output_weights).sum() / (_BATCH_SIZE * CROP_MINUTES)
+            odds, end_odds = network(batch.inputs)
+        loss = (_losses(odds, batch.targets) * output_weights).sum(dim=1).mean()
+        loss = loss + _EVENT_END_WEIGHT * _losses(end_odds, batch.event_ends).mean()
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
         schedule.step()
 
     network.eval()
-    probe = random.normal(size=(_CHECK_MINUTES * 60, widths[0])).astype(np.float16)
+    probe = random.normal(size=(_CHECK_MINUTES * 60, channel_count)).astype(np.float16)
     with torch.no_grad():
-        output = _run(network, probe[None].astype(np.float32))[0]
+        output = network(probe[None].astype(np.float32))[0][0]
     arrays = {f"{number}.check.input": probe.T, f"{number}.check.output": output.numpy()}
-    for index, block in enumerate(blocks):
+    for index, block in enumerate(network.blocks):
         if block.layer.kind != "mean":
             convolution = block.folded()
             arrays[f"{number}.{index}.weights"] = (

@@ -8,8 +8,11 @@ import pytest
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, OUTPUTS
 from analysis.datasets.loading import load_holters, load_nights
 from analysis.features.channels import columns
+from analysis.preparation import prepare_night
+from analysis.recording import Recording
 from analysis.training.network import examples
 from analysis.training.network.crops import CROP_MINUTES, draw_batch
+from analysis.training.network.event_ends import event_end_targets
 from analysis.training.network.examples import Example, make_examples
 
 GROUPS = ["heart", "spo2", "edr"]
@@ -18,23 +21,55 @@ GROUPS = ["heart", "spo2", "edr"]
 @pytest.fixture
 def batch(tmp_path):
     labels = (np.arange(300) // 20 % 2).astype(float)
-    values = np.tile(np.repeat(labels, 60)[:, None], len(columns(GROUPS, *GROUPS)))
-    np.save(tmp_path / "night.npy", values.astype(np.float16))
-    example = Example(0, 1, [tmp_path / "night.npy"], np.tile(labels, (len(OUTPUTS), 1)))
-    return draw_batch([example], GROUPS, 100, np.random.default_rng(0))
+    seconds = np.repeat(labels, 60).astype(np.float16)
+    values = np.tile(seconds[:, None], len(columns(GROUPS, *GROUPS)))
+    values[:, columns(GROUPS, "missing")] = 0
+    values[:, columns(GROUPS, "spo2_present")] = 1
+    np.save(tmp_path / "night.npy", values)
+    values[:, columns(GROUPS, "missing")] = -0.5
+    np.save(tmp_path / "spoilt.npy", values)
+    np.save(tmp_path / "ends.npy", seconds)
+    files = [tmp_path / "night.npy"], [tmp_path / "spoilt.npy"], tmp_path / "ends.npy"
+    example = Example(0, 1, *files, np.tile(labels, (len(OUTPUTS), 1)))
+    return draw_batch([example], GROUPS, 300, np.random.default_rng(0))
+
+
+def usual(batch, channel):
+    return np.median(batch.inputs[..., columns(GROUPS, channel)[0]], axis=1)
 
 
 def test_the_labels_of_a_stretched_crop_stay_with_its_signal(batch):
-    inputs, targets = batch
+    inputs, targets, event_ends = (part[usual(batch, "missing") > -1] for part in batch)
     by_minute = inputs[..., columns(GROUPS, "level_by_night")].reshape(-1, CROP_MINUTES, 60)
     assert np.nanmean(np.abs(by_minute.mean(axis=2) - targets[:, APNEA])) < 0.01
+    assert np.nanmax(np.abs(by_minute.reshape(len(inputs), -1)[:, 2::5] - event_ends)) == 0
 
 
-def test_each_further_signal_is_left_out_at_random(batch):
-    has = [batch[0][..., columns(GROUPS, group)].any(axis=(1, 2)) for group in GROUPS]
-    assert set(zip(*has, strict=True)) == {
-        (True, a, b) for a in (True, False) for b in (True, False)
-    }
+def test_the_heart_and_each_further_signal_are_left_out_at_random_but_never_all(batch):
+    has = [usual(batch, "missing") > -1, usual(batch, "spo2_present") > 0]
+    assert set(zip(*has, strict=True)) == {(True, True), (True, False), (False, True)}
+    has_edr = batch.inputs[..., columns(GROUPS, "edr")].any(axis=(1, 2))
+    assert (set(has_edr[has[0]]), set(has_edr[~has[0]])) == ({True, False}, {False})
+    assert np.isnan(batch.targets[~has[0], ASLEEP]).all()
+
+
+def test_about_a_third_of_the_crops_are_of_spoilt_copies(batch):
+    missing = usual(batch, "missing")
+    assert np.mean(missing[missing > -1] == -0.5) == pytest.approx(0.35, abs=0.08)
+
+
+def test_an_event_ends_at_the_hearts_surge_before_its_fall_of_spo2():
+    seconds = np.arange(3600)
+    rr_s = np.where(seconds % 60 < 20, 1.1, 0.8)
+    beats_s = np.interp(np.arange(3900), np.cumsum(1 / rr_s), seconds)
+    spo2 = 96 - np.maximum(8 - 0.6 * np.abs(seconds % 60 - 42), 0) * (seconds < 1800)
+    night = prepare_night(Recording.from_beats(beats_s, 3600, spo2=spo2)).night
+    apnea = (np.arange(60) < 40).astype(float)
+    by_minute = event_end_targets(night, apnea, np.zeros(0)).reshape(60, 60)
+    assert by_minute[10].argmax() == pytest.approx(20, abs=3)
+    assert np.isnan(by_minute[35]).all(), "an apnea without a fall ends somewhere"
+    assert not by_minute[50].any()
+    assert np.nanargmax(event_end_targets(night, apnea, np.array([2107.0]))) == 2107
 
 
 def test_a_night_with_its_ecg_gives_edr_channels_and_is_read_once(
