@@ -6,17 +6,34 @@ from typing import Any, Literal
 
 
 class RecordingError(ValueError):
-    """A file that cannot be used. The message names the cause and what to do."""
+    """A file or an array that cannot be used as a recording or a scoring.
+
+    Its message names the cause and what to do, and is meant to be shown to the user. It can
+    quote a file's name or its headings, so keep it out of logs.
+    """
 
 
 class NoRecordingError(RecordingError):
-    """A file that is whole, but holds no ECG, beats or saturation."""
+    """A file that is known to hold no heartbeat and no SpO2."""
+
+    def __init__(self, message: str, held: str) -> None:
+        super().__init__(message, held)
+        #: What it holds instead, such as "a PDF".
+        self.held = held
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
-def no_recording() -> NoRecordingError:
-    return NoRecordingError(
+class UnknownContentError(RecordingError):
+    """A file whose content could not be told. It may hold a heartbeat or SpO2."""
+
+
+def unknown_format() -> UnknownContentError:
+    return UnknownContentError(
         "The file is not a recording in a format that is read here: EDF, BDF, WFDB, ISHNE, MATLAB, "
-        "FIT, SML, or a table of ECG samples or RR intervals. Export the ECG as EDF."
+        "FIT, SML, Wellue's, or a table of ECG samples, RR intervals or SpO2. Export it as EDF or "
+        "CSV."
     )
 
 
@@ -25,9 +42,10 @@ class Preview:
     """Enough of one column to draw it, and to see what a rate would make of it."""
 
     label: str
-    #: A few seconds of samples; of a list of beats, the first intervals.
+    #: A few seconds of samples; of a list of beats, the first intervals; of an oximeter's
+    #: column, some minutes of readings.
     values: tuple[float, ...]
-    holds: Literal["samples", "intervals"] = "samples"
+    holds: Literal["samples", "intervals", "readings"] = "samples"
     #: At a rate ``fs``, the recording lasts ``sample_count / fs`` seconds,
     sample_count: int | None = None
     #: and the heart beats ``60 * fs / samples_per_beat`` times a minute.
@@ -35,14 +53,17 @@ class Preview:
 
 
 class MissingDetailError(RecordingError):
-    """A file that can be read once the user gives its rate, or chooses its channel."""
+    """A file that can be read once the user gives its rate, its channel or its SpO2's column."""
 
     def __init__(
-        self, message: str, needs: Literal["rate", "channel"], previews: Sequence[Preview]
+        self,
+        message: str,
+        needs: Literal["rate", "channel", "spo2_column"],
+        previews: Sequence[Preview],
     ) -> None:
         super().__init__(message, needs, tuple(previews))
         self.needs = needs
-        #: For ``channel``, one for each choice. Patient data.
+        #: For a channel or a column, one for each choice. Patient data.
         self.previews = tuple(previews)
 
     def __str__(self) -> str:

@@ -19,6 +19,7 @@ class Given:
     fs: float | None = None
     #: For stamps in UTC. None keeps them in UTC.
     time_zone: tzinfo | None = None
+    spo2_column: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +47,10 @@ class Source:
     #: As on ``Recording``.
     conditions: frozenset[str] = frozenset()
     cautions: tuple[Note, ...] = ()
-    #: A file of its own, on its own clock.
-    oximeter: "Source | None" = None
+
+    @property
+    def has_spo2(self) -> bool:
+        return any(track.channel.kind == "spo2" for track in self.tracks)
 
     @property
     def outline(self) -> Outline:

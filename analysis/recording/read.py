@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from analysis.notes import Note
 from analysis.recording.channels.leads import choose_lead, read_lead, with_differences
 from analysis.recording.channels.saturation import Saturation, read_saturation
 from analysis.recording.channels.sensors import sensor_signals
@@ -16,8 +15,12 @@ from analysis.recording.checksum import checksum_of
 from analysis.recording.errors import RecordingError
 from analysis.recording.header import Header
 from analysis.recording.limits import check_limit
-from analysis.recording.night.align_oximeter import align_oximeter
-from analysis.recording.night.assembly import open_source
+from analysis.recording.night.assembly import OpenedNight, open_night
+from analysis.recording.night.choose_spo2 import (
+    choose_saturation,
+    is_oximeter_alone,
+    read_oximeter_alone,
+)
 from analysis.recording.night.group_by_clock import Outline
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.recording import Recording, Signal
@@ -31,23 +34,42 @@ def read_recording(
     channel: str | None = None,
     fs: float | None = None,
     time_zone: str | tzinfo | None = None,
+    *,
+    spo2_column: str | None = None,
 ) -> Recording:
-    """Read one ECG lead or a list of beats, and the oxygen saturation if there is one.
+    """Read one night: an ECG lead or a list of beats, an oximeter's SpO2, or both.
 
-    ``path`` is a file in one of the formats of docs/files.md, a zip or a folder, or a list of the
-    files of one night. ``channel`` is a channel's or a column's label; without it, the clearest
-    ECG lead is taken. ``fs`` is the rate in Hz of a file that states none. ``time_zone``, such as
-    "Europe/Dublin", is where stamps in UTC were recorded.
+    A file's format is told by its content. Consecutive files are joined by their clocks, and an
+    oximeter's file is aligned with the heart by its clock and its pulse. docs/files.md lists the
+    formats and the limits.
 
-    Raises RecordingError with the cause and what to do.
+    Parameters
+    ----------
+    path : str, path-like, or a sequence of them
+        A file, a zip or a folder, or the files of one night.
+    channel : str, optional
+        The label of the ECG's channel, or of the column of RR intervals. By default, the
+        clearest ECG lead is taken.
+    fs : float, optional
+        The sampling rate in Hz, for a file that states none. A file's own rate wins.
+    time_zone : str or tzinfo, optional
+        Where stamps in UTC were recorded, such as "Europe/Dublin". By default they stay in UTC.
+    spo2_column : str, optional
+        The label of the SpO2's column, for an oximeter's table that leaves it in doubt.
+
+    Returns
+    -------
+    Recording
+        Its ``files`` say what became of each file, and its ``notes`` list each repair and guess.
+
+    Raises
+    ------
+    RecordingError
+        If the files cannot be used, or a detail must be given. The message says what to do.
     """
-    paths, given = _paths(path), _given(channel, fs, time_zone)
-    with open_source(*paths, given=given) as source:
-        if source.outline.kind == "oximeter" and all(t.channel.fs == 1 for t in source.tracks):
-            raise RecordingError(
-                "The file holds an oximeter's readings, and no ECG and no RR intervals. Give it "
-                "together with the same night's ECG or intervals."
-            )
+    paths, given = _paths(path), _given(channel, fs, time_zone, spo2_column)
+    with open_night(*paths, given=given) as night:
+        source = night.source
         has_sensors = any(t.channel.kind in ("airflow", "effort", "spo2") for t in source.tracks)
         recording = Recording(
             ecg=None,
@@ -55,41 +77,43 @@ def read_recording(
             duration_s=source.duration_s,
             beats_s=source.beats_s,
             header=_header(source),
-            sha256=checksum_of(
-                (*source.files, *(source.oximeter.files if source.oximeter else ()))
-            ),
+            sha256=checksum_of(file for each in (source, *night.oximeters) for file in each.files),
             notes=source.notes,
             conditions=source.conditions,
             cautions=source.cautions,
             read_sensors=partial(read_sensors, paths, given) if has_sensors else list,
         )
-        is_chosen = channel is not None and source.tracks and source.has_annotated_beats
-        if source.beats_s is None or is_chosen:
-            lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
-            ecg, fs, lead_notes = read_lead(lead)
-            notes = (*source.notes, *choice_notes, *lead_notes)
-            recording = replace(
-                recording, ecg=ecg, fs=fs, beats_s=None, channel=lead.channel.label, notes=notes
-            )
-        saturation = _saturation(source, recording)
-        notes = (*recording.notes, *saturation.notes)
-        return replace(recording, spo2=saturation.percent, spo2_fs=saturation.fs, notes=notes)
+        if is_oximeter_alone(source, channel):
+            saturation, cautions = read_oximeter_alone(source)
+            recording = replace(recording, fs=saturation.fs, cautions=(*source.cautions, *cautions))
+        else:
+            recording = _with_lead(recording, night, channel)
+            saturation = choose_saturation(night, recording)
+        return replace(
+            recording,
+            spo2=saturation.percent,
+            spo2_fs=saturation.fs,
+            notes=(*recording.notes, *saturation.notes, *night.ledger.notes()),
+            files=night.ledger.fates,
+        )
 
 
-def _saturation(source: Source, recording: Recording) -> Saturation:
-    own = read_saturation(source.tracks)
-    if source.oximeter is None:
-        return own
-    if own.percent is None:
-        return align_oximeter(source.oximeter, recording)
-    text = "The recording has an SpO2 channel of its own, so the oximeter's file was not used."
-    return replace(own, notes=(*own.notes, Note("file-unused", text)))
+def _with_lead(recording: Recording, night: OpenedNight, channel: str | None) -> Recording:
+    source = night.source
+    is_chosen = channel is not None and source.tracks and source.has_annotated_beats
+    if source.beats_s is not None and not is_chosen:
+        return recording
+    lead, choice_notes = choose_lead(with_differences(source.tracks), channel)
+    ecg, fs, lead_notes = read_lead(lead)
+    night.ledger.use(source, "ecg")
+    notes = (*recording.notes, *choice_notes, *lead_notes)
+    return replace(recording, ecg=ecg, fs=fs, beats_s=None, channel=lead.channel.label, notes=notes)
 
 
 def read_spo2(path: Paths) -> Saturation:
     """The saturation alone, also of a recording that has neither an ECG nor beats."""
-    with open_source(*_paths(path)) as source:
-        return read_saturation(source.tracks)
+    with open_night(*_paths(path)) as night:
+        return read_saturation(night.source.tracks)
 
 
 def read_header(
@@ -97,9 +121,11 @@ def read_header(
     channel: str | None = None,
     fs: float | None = None,
     time_zone: str | tzinfo | None = None,
+    *,
+    spo2_column: str | None = None,
 ) -> Header:
     """What a recording says of itself, without its samples."""
-    return read_outline(path, channel, fs, time_zone)[0]
+    return read_outline(path, channel, fs, time_zone, spo2_column=spo2_column)[0]
 
 
 def read_outline(
@@ -107,23 +133,27 @@ def read_outline(
     channel: str | None = None,
     fs: float | None = None,
     time_zone: str | tzinfo | None = None,
+    *,
+    spo2_column: str | None = None,
 ) -> tuple[Header, Outline]:
     """The header, and what ``group_nights`` needs to know of a file or a record."""
-    with open_source(*_paths(path), given=_given(channel, fs, time_zone)) as source:
-        return _header(source), source.outline
+    with open_night(*_paths(path), given=_given(channel, fs, time_zone, spo2_column)) as night:
+        return _header(night.source), replace(night.source.outline, files=night.ledger.fates)
 
 
 def read_sensors(path: Paths, given: Given | None = None) -> list[Signal]:
     """Recorded airflow, effort and SpO2."""
-    with open_source(*_paths(path), given=given) as source:
-        return sensor_signals(source.tracks)
+    with open_night(*_paths(path), given=given) as night:
+        return sensor_signals(night.source.tracks)
 
 
 def _paths(path: Paths) -> list[Path]:
     return [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
 
 
-def _given(channel: str | None, fs: float | None, time_zone: str | tzinfo | None) -> Given:
+def _given(
+    channel: str | None, fs: float | None, time_zone: str | tzinfo | None, spo2_column: str | None
+) -> Given:
     if fs is not None:
         if not fs > 0:
             raise RecordingError(f"The rate must be above 0 Hz, not {fs!r}.")
@@ -135,7 +165,7 @@ def _given(channel: str | None, fs: float | None, time_zone: str | tzinfo | None
             raise RecordingError(
                 f"There is no time zone “{time_zone}”. Give one such as Europe/Dublin."
             ) from error
-    return Given(channel, None if fs is None else float(fs), time_zone)
+    return Given(channel, None if fs is None else float(fs), time_zone, spo2_column)
 
 
 def _header(source: Source) -> Header:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from analysis.arrays import FloatArray, count_minutes
 from analysis.notes import Note
 from analysis.recording.errors import RecordingError
+from analysis.recording.file_fate import FileFate
 from analysis.recording.header import Channel, Header
 
 
@@ -23,24 +24,49 @@ class Signal:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """One ECG lead, or a list of beats."""
+    """One night's signals: an ECG lead or a list of beats, an oximeter's SpO2, or both.
 
-    #: Millivolts, NaN in gaps. None for a list of beats.
+    Make one with ``read_recording``, or from arrays with ``from_ecg``, ``from_beats`` or
+    ``from_spo2``. Every signal begins at time 0.
+
+    Attributes
+    ----------
+    ecg : numpy.ndarray or None
+        Millivolts, NaN in gaps. None for a list of beats, and for an oximeter alone.
+    fs : float
+        The ECG's rate in Hz. For a list of beats, the resolution of their times; for an oximeter
+        alone, ``spo2_fs``.
+    duration_s : float
+        The length in seconds, gaps included.
+    beats_s : numpy.ndarray or None
+        The time of each beat in seconds, for a list of beats only.
+    spo2 : numpy.ndarray or None
+        Percent as recorded, evenly sampled, NaN in gaps. None without an oximeter.
+    spo2_fs : float
+        The SpO2's rate in Hz.
+    channel : str or None
+        The label of the ECG lead that was read.
+    header : Header
+        What the file says of itself, such as ``start_date`` and ``start_time``.
+    sha256 : str or None
+        The checksum of the files' content.
+    notes : tuple of Note
+        Each repair and guess that was made in reading.
+    files : tuple of FileFate
+        Each file that was given: what it held, and whether it was used or why not.
+    """
+
     ecg: FloatArray | None
-    #: Hz. For a list of beats, the resolution of their times.
     fs: float
     duration_s: float
-    #: Seconds from the start, for a list of beats only.
     beats_s: FloatArray | None = None
-    #: Percent as recorded, evenly sampled from time 0, NaN in gaps. None without an oximeter.
     spo2: FloatArray | None = None
     spo2_fs: float = 1.0
-    #: The label of the lead that was read.
     channel: str | None = None
     header: Header = field(default_factory=Header)
-    #: SHA-256 of the input's content.
     sha256: str | None = None
     notes: tuple[Note, ...] = ()
+    files: tuple[FileFate, ...] = ()
     #: What the file says of the patient: keys of ``scoring.CONDITIONS``. Private.
     conditions: frozenset[str] = frozenset()
     #: What about the device weakens the method; they join the result's cautions. Private.
@@ -54,7 +80,9 @@ class Recording:
     ) -> "Recording":
         """Wrap an ECG in millivolts that is already in memory.
 
-        ``spo2`` is in percent, evenly sampled at ``spo2_fs`` from the same start, NaN in gaps.
+        ``fs`` is its rate in Hz. ``spo2`` is in percent, evenly sampled at ``spo2_fs`` Hz from the
+        same start. Both are NaN in gaps. Raises RecordingError for what is not one series of
+        numbers, or no rate.
         """
         samples, fs = _series(ecg, "ecg"), _rate(fs, "fs")
         return cls(
@@ -74,7 +102,11 @@ class Recording:
         spo2: ArrayLike | None = None,
         spo2_fs: float = 1.0,
     ) -> "Recording":
-        """Wrap beat times, in seconds from the start, that are already in memory."""
+        """Wrap beat times, in seconds from the start, that are already in memory.
+
+        ``duration_s`` is by default the last beat's time. ``spo2`` and ``spo2_fs`` are as in
+        ``from_ecg``. Raises RecordingError unless the times rise.
+        """
         times_s = _series(beats_s, "beats_s")
         if not np.isfinite(times_s).all() or np.any(np.diff(times_s) < 0):
             raise RecordingError(
@@ -90,6 +122,21 @@ class Recording:
             spo2=None if spo2 is None else _series(spo2, "spo2"),
             spo2_fs=_rate(spo2_fs, "spo2_fs"),
         )
+
+    @classmethod
+    def from_spo2(cls, percent: ArrayLike, fs: float) -> "Recording":
+        """Wrap an oximeter's readings that are already in memory, as a night without a heart.
+
+        ``percent`` is evenly sampled at ``fs`` Hz, NaN in gaps. Raises RecordingError for what is
+        not one series of numbers, or no rate.
+        """
+        readings, fs = _series(percent, "percent"), _rate(fs, "fs")
+        return cls(ecg=None, fs=fs, duration_s=len(readings) / fs, spo2=readings, spo2_fs=fs)
+
+    @property
+    def has_heart(self) -> bool:
+        """Whether it has an ECG or beats, and is not an oximeter's alone."""
+        return self.ecg is not None or self.beats_s is not None
 
     @property
     def minute_count(self) -> int:

@@ -14,6 +14,7 @@ from analysis.recording.channels.samples import read_track
 from analysis.recording.errors import RecordingError
 from analysis.recording.limits import check_limit
 from analysis.recording.opened_file import Track
+from analysis.user_text import isolated
 
 LOWEST_RATE_HZ = 50
 # 54 hours at 256 Hz, and 200 MB.
@@ -52,15 +53,23 @@ def choose_lead(tracks: Sequence[Track], label: str | None) -> tuple[Track, list
         best = _checked(_clearest(leads))
         text = f"Of {len(leads)} ECG leads, “{best.channel.label}” had the clearest beats."
         return best, [Note("lead-chosen", text)]
-    guesses = [t for t in tracks if is_nameless(t.channel.label) and _looks_like_ecg(t)]
+    guesses = nameless_leads(tracks)
     if not guesses:
         raise RecordingError(
-            f"The recording has no ECG channel. It holds: {_listed(tracks)}. Export it with the "
-            "ECG, or choose the channel if one of these is the ECG."
+            f"The recording has no ECG channel. It holds: {listed_labels(tracks)}. Export it "
+            "with the ECG, or choose the channel if one of these is the ECG."
         )
     best = _checked(_clearest(guesses))
     text = f"No channel is named as an ECG. “{best.channel.label}” looks like one, and was taken."
     return best, [Note("lead-guessed", text)]
+
+
+def nameless_leads(tracks: Sequence[Track]) -> list[Track]:
+    return ecg_like_tracks([track for track in tracks if is_nameless(track.channel.label)])
+
+
+def ecg_like_tracks(tracks: Sequence[Track]) -> list[Track]:
+    return [track for track in tracks if _looks_like_ecg(track)]
 
 
 def read_lead(track: Track) -> tuple[FloatArray, float, list[Note]]:
@@ -94,7 +103,9 @@ def _by_label(tracks: Sequence[Track], label: str) -> Track:
     exact = [t for t in tracks if t.channel.label == label]
     alike = [t for t in tracks if t.channel.label.casefold() == str(label).strip(" ,").casefold()]
     if not (exact or alike):
-        raise RecordingError(f"There is no channel “{label}”. Choose one of: {_listed(tracks)}.")
+        raise RecordingError(
+            f"There is no channel “{label}”. Choose one of: {listed_labels(tracks)}."
+        )
     return (exact or alike)[0]
 
 
@@ -111,8 +122,8 @@ def _checked(track: Track) -> Track:
     return track
 
 
-def _listed(tracks: Sequence[Track]) -> str:
-    labels = [track.channel.label for track in tracks]
+def listed_labels(tracks: Sequence[Track]) -> str:
+    labels = [isolated(track.channel.label) for track in tracks]
     return ", ".join(labels[:12]) + (f" and {len(labels) - 12} more" if len(labels) > 12 else "")
 
 

@@ -6,11 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.arrays import BoolArray, FloatArray
+from analysis.arrays import BoolArray, FloatArray, IntArray
 from analysis.notes import Note
 from analysis.recording.channels.samples import read_track
 from analysis.recording.header import Channel
 from analysis.recording.opened_file import Track
+
+#: No oximeter is calibrated below this. Lower values are its marks for a lost probe.
+LOWEST_SPO2_PERCENT = 50
+#: A fall of the saturation can come and go between slower readings.
+LONGEST_READING_STEP_S = 12.0
 
 _HIGHEST_RATE_HZ = 8
 _MOST_TRIED = 4
@@ -26,24 +31,42 @@ class Saturation:
     notes: tuple[Note, ...] = ()
     channel: Channel | None = None
 
+    @property
+    def usable_s(self) -> float:
+        return 0.0 if self.percent is None else float(is_saturation(self.percent).sum() / self.fs)
+
+    def usable_seconds(self) -> IntArray:
+        """Which seconds have a usable value."""
+        places = np.flatnonzero(
+            is_saturation(np.zeros(0) if self.percent is None else self.percent)
+        )
+        return np.unique((places / self.fs).astype(int))
+
 
 def read_saturation(tracks: Sequence[Track]) -> Saturation:
     """Of the channels named as SpO2, the first that has nearly the most usable values."""
     named = [track for track in tracks if track.channel.kind == "spo2"][:_MOST_TRIED]
     found = [each for track in named if (each := _in_percent(track))]
     if found:
-        most_s = max(usable_s for usable_s, _ in found)
-        return next(saturation for usable_s, saturation in found if usable_s >= 0.95 * most_s)
+        most_s = max(each.usable_s for each in found)
+        return next(each for each in found if each.usable_s >= 0.95 * most_s)
     text = "The SpO2 channel holds no values that a saturation can have, and was left out."
     return Saturation(notes=(Note("spo2-unusable", text),) if named else ())
 
 
 def is_saturation(percent: FloatArray) -> BoolArray:
-    return (percent > 50) & (percent <= 100)
+    return (percent > LOWEST_SPO2_PERCENT) & (percent <= 100)
 
 
-def _in_percent(track: Track) -> tuple[float, Saturation] | None:
-    """The seconds with a usable value, and the values."""
+def may_be_saturation(track: Track) -> bool:
+    """Whether a channel of any name stays where an SpO2 does, for much of the time."""
+    places = np.linspace(0, track.sample_count - 1, min(track.sample_count, 50)).astype(int)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = np.array([track.read(at, at + 1)[0] for at in places.tolist()])
+    return len(values) > 0 and bool(np.mean(is_saturation(values) & (values > 75)) > 0.3)
+
+
+def _in_percent(track: Track) -> Saturation | None:
     # A mean would blend the marks of a lost probe into falls that never were.
     step = math.ceil(track.channel.fs / _HIGHEST_RATE_HZ)
     values, fs = read_track(track, reduce_by=step, average=False), track.channel.fs / step
@@ -65,7 +88,5 @@ def _in_percent(track: Track) -> tuple[float, Saturation] | None:
         if is_believable and np.median(np.abs(np.diff(usable, prepend=usable[0]))) <= 1.5:
             text = f"The SpO2 channel is not in percent: its values were multiplied by {scale:g}."
             notes = () if scale == 1 else (Note("spo2-scale", text),)
-            return len(usable) / fs, Saturation(
-                percent, fs, notes, replace(track.channel, fs=fs, unit="%")
-            )
+            return Saturation(percent, fs, notes, replace(track.channel, fs=fs, unit="%"))
     return None

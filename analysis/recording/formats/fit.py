@@ -31,7 +31,9 @@ def open_fit(path: Path, given: Given) -> Source:
             raise RecordingError(
                 "The FIT file is cut off or damaged. Copy it from the watch again."
             )
-        raise NoRecordingError(f"The FIT file holds no RR intervals. {_ADVICE}")
+        raise NoRecordingError(
+            f"The FIT file holds no RR intervals. {_ADVICE}", "an activity without intervals"
+        )
     text = "The FIT file is cut off or damaged. The intervals before the fault were read."
     notes = () if is_whole else (Note("truncated-file", text),)
     clock = Clock(datetime(1970, 1, 1, tzinfo=UTC), has_date=True)

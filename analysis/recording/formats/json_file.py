@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.recording.errors import NoRecordingError, RecordingError
+from analysis.recording.errors import RecordingError, UnknownContentError
 from analysis.recording.limits import check_size
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import names
@@ -62,7 +62,7 @@ def open_json(path: Path, given: Given) -> Source:
     ]
     if not fitting:
         held = f", but {names.listed(list(columns.values()))}" if columns else ""
-        raise NoRecordingError(
+        raise UnknownContentError(
             f"The JSON file holds no ECG and no RR intervals{held}. {Facts.advice}"
         )
     key = given.channel if given.channel in columns else fitting[0]

@@ -5,7 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.recording.errors import NoRecordingError, RecordingError, no_recording
+from analysis.recording.errors import (
+    NoRecordingError,
+    RecordingError,
+    UnknownContentError,
+    unknown_format,
+)
 from analysis.recording.formats.edf.header import is_edf
 from analysis.recording.formats.edf.reader import open_edf
 from analysis.recording.formats.fit import is_fit, open_fit
@@ -17,6 +22,8 @@ from analysis.recording.formats.text.reader import is_text, open_text
 from analysis.recording.formats.wfdb.membership import WFDB_SUFFIXES, header_of, missing_header
 from analysis.recording.formats.wfdb.reader import open_wfdb
 from analysis.recording.opened_file import Given, Source
+from analysis.recording.text import decode
+from analysis.user_text import isolated
 
 
 class Reader(NamedTuple):
@@ -39,25 +46,40 @@ READERS = {
 }
 
 _AS_EDF = "Export the recording as EDF or ISHNE from the program that made it."
-# What is known by its first bytes, and not read.
+# What is known by its first bytes to hold no signal, and what to do.
+_NO_SIGNAL = {
+    rb"%PDF": ("a PDF", f"It holds at most a picture of a recording. {_AS_EDF}"),
+    rb"\x89PNG|\xff\xd8\xff|GIF8": ("a picture", _AS_EDF),
+    rb"(?s)PK\x03\x04.*word/": ("an Office document", _AS_EDF),
+    rb"(?s)\W{0,9}<.*<(TrainingCenterDatabase|gpx)\b": (
+        "a TCX or GPX track",
+        "It holds no RR intervals. Export the original FIT file.",
+    ),
+}
+# What may hold one, and is not read.
 _UNREAD = {
+    rb"(?s)\xd0\xcf\x11\xe0|PK\x03\x04.*(Content_Types|xl/|opendocument)": (
+        "an Office document. Save its table as CSV."
+    ),
     rb"PK\x03\x04|PK\x05\x06|\x1f\x8b|7z\xbc|Rar!|BZh|\xfd7zXZ": (
         "a packed file that cannot be opened here. Unpack it first."
     ),
     rb"MATLAB 7\.3": "a MATLAB file of version 7.3. Save it again with the option -v7.",
     rb"\x89HDF": "an HDF5 file. Export the ECG as text or EDF.",
-    rb"%PDF": f"a PDF, which holds only a picture of a recording. {_AS_EDF}",
-    rb"\x89PNG|\xff\xd8\xff|GIF8": f"a picture. {_AS_EDF}",
-    rb"\xd0\xcf\x11\xe0": "an Office document. Save its table as CSV.",
     rb"(?s).{128}DICM": f"a DICOM file. {_AS_EDF}",
     rb"(?s).{16}SCPECG": f"an SCP-ECG file, which holds a few seconds. {_AS_EDF}",
     rb"ANN  1\.0": "an ISHNE annotation file. Give the .ecg file beside it.",
     rb"GDF [12]": f"a GDF file. {_AS_EDF}",
-    rb"(?s)\W{0,9}<.*<(TrainingCenterDatabase|gpx)\b": (
-        "a TCX or GPX track, which holds no RR intervals. Export the original FIT file."
-    ),
     rb"(?s)\W{0,9}<\?xml": f"an XML file, but no Suunto recording. {_AS_EDF}",
 }
+_SCORING_WORD = re.compile(
+    r"apn[eéo]|h[iy]popn|arousal|stage|stadium|\b(wake|wach|n[1-4]|rem|sleep)\b", re.I
+)
+_SURVEYED_BYTES = 2**18
+# Fewer numbers are under a minute of beats.
+_FEWEST_NUMBERS = 50
+# A scored event has two dates, two times and a few measures at most.
+_MOST_NUMBERS_AN_EVENT = 25
 
 
 def first_bytes(path: Path) -> bytes:
@@ -66,9 +88,19 @@ def first_bytes(path: Path) -> bytes:
 
 
 def open_file(path: Path, given: Given) -> Source:
-    start, suffix = first_bytes(path), path.suffix.casefold()
+    """Raises NoRecordingError only for a file that is known to hold no heartbeat and no SpO2."""
+    try:
+        return _open(path, given)
+    except UnknownContentError as error:
+        if held := _text_without_signal(path):
+            raise NoRecordingError(str(error), held) from None
+        raise
+
+
+def _open(path: Path, given: Given) -> Source:
+    start, suffix, name = first_bytes(path), path.suffix.casefold(), isolated(path.name)
     if not start:
-        raise RecordingError(f"The file {path.name} is empty. Copy or export it again.")
+        raise RecordingError(f"The file {name} is empty. Copy or export it again.")
     if suffix == ".hea":
         return open_wfdb(path)
     reader = next((each for each in READERS.values() if each.recognises(start)), None)
@@ -76,9 +108,25 @@ def open_file(path: Path, given: Given) -> Source:
         return reader.open(path, given)
     if header := header_of(path):
         return open_wfdb(header, chosen=path)
+    for pattern, (held, advice) in _NO_SIGNAL.items():
+        if re.match(pattern, start):
+            raise NoRecordingError(f"{name} is {held}. {advice}", held)
     for pattern, kind in _UNREAD.items():
         if re.match(pattern, start):
-            raise NoRecordingError(f"{path.name} is {kind}")
+            raise UnknownContentError(f"{name} is {kind}")
     if reader is None:
-        raise missing_header(path) if suffix in WFDB_SUFFIXES else no_recording()
+        raise missing_header(path) if suffix in WFDB_SUFFIXES else unknown_format()
     return reader.open(path, given)
+
+
+def _text_without_signal(path: Path) -> str | None:
+    """A letter has too few numbers for a signal, and a scoring names an event beside each few."""
+    if not is_text(first_bytes(path)):
+        return None
+    with path.open("rb") as file:
+        text = decode(file.read(_SURVEYED_BYTES))
+    numbers = len(re.findall(r"\d+", text))
+    if numbers < _FEWEST_NUMBERS and path.stat().st_size <= _SURVEYED_BYTES:
+        return "text without a signal"
+    is_scoring = 0 < numbers < _MOST_NUMBERS_AN_EVENT * len(_SCORING_WORD.findall(text))
+    return "a scoring or a report" if is_scoring else None

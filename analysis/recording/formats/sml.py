@@ -45,7 +45,9 @@ def open_sml(path: Path, given: Given) -> Source:
             "The Suunto SML file is cut off or damaged. Export it again."
         ) from error
     if len(words) < FEWEST_ROWS:
-        raise NoRecordingError(f"The Suunto SML file holds no RR intervals. {_ADVICE}")
+        raise NoRecordingError(
+            f"The Suunto SML file holds no RR intervals. {_ADVICE}", "an activity without intervals"
+        )
     column = Column("R-R", np.array([to_number(word) for word in words], dtype=float), "RR")
     facts = Facts("The Suunto SML file", "SML", *parse_moment(start[:60]), advice=_ADVICE)
     return read_table(Table((column,), facts), path, given)

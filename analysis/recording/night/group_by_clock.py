@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any, Literal
 
+from analysis.recording.file_fate import FileFate
 from analysis.recording.header import Subject
 
 #: A longer pause between two files makes them two recordings.
@@ -28,10 +29,13 @@ class Outline:
     subject: Subject = field(default_factory=Subject, repr=False)
     #: Whose the user says that it is, in any form. Empty if unsaid.
     owner: str = ""
+    #: An oximeter's file counts as used here. Only reading shows whether its pulse fits.
+    files: tuple[FileFate, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         born = self.subject.birth_date
         return asdict(self) | {
+            "files": [fate.to_dict() for fate in self.files],
             "start": self.start and self.start.isoformat(),
             "subject": asdict(self.subject) | {"birth_date": born and born.isoformat()},
         }
@@ -41,12 +45,14 @@ class Outline:
         start, born = stored["start"], stored["subject"]["birth_date"]
         subject = Subject(**stored["subject"] | {"birth_date": born and date.fromisoformat(born)})
         start = start and datetime.fromisoformat(start)
-        return cls(stored["kind"], start, stored["duration_s"], stored["layout"], subject)
+        files = tuple(map(FileFate.from_dict, stored.get("files", ())))
+        kind, duration_s, layout = stored["kind"], stored["duration_s"], stored["layout"]
+        return cls(kind, start, duration_s, layout, subject, files=files)
 
 
 def group_nights(outlines: Sequence[Outline]) -> list[list[int]]:
     """The indices of each night's recordings. What could belong to two nights stays alone."""
-    chains = _chains(outlines)
+    chains = chains_of(outlines)
     hearts = [chain for chain in chains if outlines[chain[0]].kind in ("ecg", "beats")]
     oximeters = [chain for chain in chains if outlines[chain[0]].kind == "oximeter"]
     fits = [_hearts_for(outlines, oximeter, hearts, len(chains) == 2) for oximeter in oximeters]
@@ -98,7 +104,8 @@ def follows(earlier: Outline, later: Outline) -> bool:
     )
 
 
-def _chains(outlines: Sequence[Outline]) -> list[list[int]]:
+def chains_of(outlines: Sequence[Outline]) -> list[list[int]]:
+    """The indices of each run of consecutive parts."""
     order = sorted(range(len(outlines)), key=lambda i: outlines[i].start or datetime.max)
     chains: list[list[int]] = []
     for index in order:

@@ -13,6 +13,7 @@ from analysis.recording.errors import RecordingError
 from analysis.recording.limits import check_duration
 from analysis.recording.night.group_by_clock import Outline, follows, name_different_people, pause_s
 from analysis.recording.opened_file import Source, Track, gaps_note
+from analysis.user_text import isolated
 
 # Clocks are written in whole seconds, and a list of beats is timed to within a beat or two.
 _SEAMLESS_S = {"ecg": 1.0, "oximeter": 1.0, "beats": 3.0}
@@ -49,7 +50,7 @@ def join(sources: Sequence[Source]) -> Source:
 
 
 def several_recordings(sources: Sequence[Source], cause: str) -> RecordingError:
-    names = ", ".join(source.files[0].name for source in sources[:5])
+    names = ", ".join(isolated(source.files[0].name) for source in sources[:5])
     return RecordingError(f"These are several recordings ({names}): {cause}. Give one at a time.")
 
 

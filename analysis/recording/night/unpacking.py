@@ -1,14 +1,20 @@
-"""Unpacking a zip, within bounds and within one folder."""
+"""The files inside what was given: folders are walked, and zips unpacked within bounds."""
 
 import lzma
 import re
 import shutil
+import tempfile
 import zipfile
 import zlib
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
+from analysis.folders import temporary_root
 from analysis.recording.errors import RecordingError
+from analysis.recording.formats.readers import first_bytes
 from analysis.recording.limits import check_limit
+from analysis.user_text import isolated
 
 _ZIP_FAULTS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, NotImplementedError,
@@ -17,6 +23,49 @@ _ZIP_FAULTS = (
 # A night of ECG packs to a half or a tenth; even a flat channel beside it leaves more than this.
 _HIGHEST_RATIO = 200
 _SMALL_BYTES = 2**28
+
+
+def files_within(paths: Sequence[Path], folders: ExitStack) -> dict[Path, str]:
+    """Each file, and its name for the user. ``folders`` keeps the zips' content until it closes."""
+    given: dict[Path, str] = {}
+    for path in paths:
+        if not (path.is_dir() or path.is_file()):
+            name = isolated(path.name)
+            raise RecordingError(f"There is no file {name}. Check its name and its folder.")
+        given |= _files_in(path) if path.is_dir() else {path: path.name}
+    size = sum(file.stat().st_size for file in given)
+    check_limit("upload_bytes", size, "The recording has", "bytes")
+    found, unpacked_bytes = {}, 0
+    for file, name in given.items():
+        # Among others, a spreadsheet is a zip by accident.
+        if not is_zip(first_bytes(file)) or (len(given) > 1 and file.suffix.casefold() != ".zip"):
+            found[file] = name
+            continue
+        temporary = tempfile.TemporaryDirectory(prefix="apnea-zip-", dir=temporary_root())
+        folder = Path(folders.enter_context(temporary))
+        unpacked_bytes += unpack(file, folder, unpacked_bytes)
+        found |= {member: f"{name}/{within}" for member, within in _files_in(folder).items()}
+    return found
+
+
+def links_within(paths: Sequence[Path]) -> dict[Path, str]:
+    """A link in a folder is never followed: it could lead to another patient's files."""
+    return {
+        link: link.relative_to(folder).as_posix()
+        for folder in filter(Path.is_dir, paths)
+        for link in sorted(folder.rglob("*"))
+        if link.is_symlink()
+    }
+
+
+def _files_in(folder: Path) -> dict[Path, str]:
+    return {
+        path: path.relative_to(folder).as_posix()
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and not path.is_symlink()
+        and not is_clutter(path.relative_to(folder).parts)
+    }
 
 
 def is_zip(start: bytes) -> bool:

@@ -11,6 +11,7 @@ from analysis.recording.channels.labels import (
     words_of,
 )
 from analysis.recording.tabular.table import Column
+from analysis.user_text import quoted
 
 _SECONDS = {
     "ns|nanos(ec(ond)?s?)?": 1e-9, "[uµμ]s(ec)?|micros(ec(ond)?s?)?": 1e-6,
@@ -114,6 +115,15 @@ def says_another_measure(column: Column) -> bool:
     )
 
 
+def says_known_other_measure(column: Column) -> bool:
+    """Whether its name or its unit rules out an SpO2 too. A percentage can be one."""
+    return says_another_measure(column) and column.unit != "%" and not says_spo2(column)
+
+
+def says_spo2(column: Column) -> bool:
+    return not column.clock and classify(column.name, column.unit) == "spo2"
+
+
 def listed(columns: Sequence[Column]) -> str:
-    labels = [f"“{column.label[:40]}”" for column in columns]
+    labels = [quoted(column.label, 40) for column in columns]
     return ", ".join(labels[:8]) + (f" and {len(labels) - 8} more" if len(labels) > 8 else "")

@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.recording.channels.labels import classify, is_pulse_rate
+from analysis.recording.channels.saturation import LONGEST_READING_STEP_S
 from analysis.recording.errors import RecordingError
 from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration
@@ -12,9 +13,6 @@ from analysis.recording.tabular import names
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Column, Table
-
-# A fall of the saturation can come and go between slower readings.
-_LONGEST_STEP_S = 12.0
 
 
 def saturation_columns(table: Table) -> list[Column]:
@@ -33,7 +31,7 @@ def read_oximeter(table: Table, given: Given) -> Source:
     rows = np.flatnonzero(is_new & np.isfinite(times_s))
     times_s = _spread(np.maximum.accumulate(times_s[rows]))
     step_s = float(np.median(np.diff(times_s))) if len(rows) > 1 else np.inf
-    if step_s > _LONGEST_STEP_S:
+    if step_s > LONGEST_READING_STEP_S:
         raise RecordingError(
             f"{table.facts.subject} holds an oximeter's reading every {step_s:,.0f} s, too seldom "
             "to show desaturations. Export a reading every 1 to 4 s."
@@ -60,7 +58,9 @@ def _in_seconds(stamps: Stamps) -> Stamps | None:
     if stamps.unit_s:
         return stamps
     step = usual_step(stamps.column.values)
-    unit_s = next((unit for unit in (1.0, 1e-3) if 0.02 < step * unit <= _LONGEST_STEP_S), None)
+    unit_s = next(
+        (unit for unit in (1.0, 1e-3) if 0.02 < step * unit <= LONGEST_READING_STEP_S), None
+    )
     is_time = unit_s and names.says_time(stamps.column)
     return Stamps(stamps.column, unit_s, stamps.clock) if is_time else None
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.recording.errors import RecordingError
+from analysis.recording.errors import NoRecordingError, RecordingError, UnknownContentError
 from analysis.recording.evidence.qrs_shape import is_surely_ecg
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import ecg, names, oximeter, rr_list
@@ -50,11 +50,19 @@ def _read(table: Table, given: Given) -> Source:
         return rr_list.read_intervals(table, rr_list.choose_intervals(table, lists), given)
     if source := read_beat_times(table, given):
         return source
+    raise _no_signal(table)
+
+
+def _no_signal(table: Table) -> RecordingError:
     named = [column for column in table.columns if column.name]
-    raise RecordingError(
+    text = (
         f"{table.facts.subject} is not a recording: it holds no ECG and no RR intervals"
         f"{f', but {names.listed(named)}' if named else ''}. {table.facts.advice}"
     )
+    measured = ecg.signal_columns(table)
+    if measured and all(map(names.says_known_other_measure, measured)):
+        return NoRecordingError(text, "other measurements")
+    return UnknownContentError(text)
 
 
 def _chosen(table: Table, label: str, has_leads: bool) -> Column | None:

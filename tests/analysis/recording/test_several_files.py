@@ -130,8 +130,3 @@ def test_an_odd_first_row_or_space_does_not_hide_the_oximeter(read_together, old
 def test_a_table_that_goes_unused_is_told(read_together):
     oximeter = oximeter_csv(RR_MS, "EMAY").replace(b"SpO2", b"Wert")
     assert "file-unused" in notes_of(read_together({"rr.csv": NIGHT, "o2.csv": oximeter}))
-
-
-def test_an_oximeter_alone_says_what_it_lacks(read):
-    with pytest.raises(RecordingError, match="together with the same night's ECG"):
-        read(oximeter_csv(RR_MS), "o2.csv")

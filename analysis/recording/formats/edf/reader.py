@@ -40,7 +40,8 @@ def open_edf(path: Path, given: Given) -> Source:
     if not ordinary:
         raise NoRecordingError(
             "The file holds only annotations, and no ECG or other signal. Choose the file with "
-            "the signals."
+            "the signals.",
+            "annotations",
         )
     record_s = to_number(header.fields["record duration"])
     if record_s is None or record_s < 1e-6:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.recording.channels.labels import make_unique
-from analysis.recording.errors import MissingDetailError, NoRecordingError, RecordingError
+from analysis.recording.errors import MissingDetailError, RecordingError, UnknownContentError
 from analysis.recording.formats.matlab.variables import FAULTS, Variable, is_level_4, read_variables
 from analysis.recording.limits import check_signal_count, check_size
 from analysis.recording.opened_file import Given, Source
@@ -47,7 +47,9 @@ def open_matlab(path: Path, given: Given) -> Source:
             raise
         except RecordingError as error:
             errors.append(error)
-    raise errors[0] if errors else NoRecordingError(f"The MATLAB file holds no signal. {_ADVICE}")
+    raise (
+        errors[0] if errors else UnknownContentError(f"The MATLAB file holds no signal. {_ADVICE}")
+    )
 
 
 def _by_length(variables: list[Variable]) -> list[list[Column]]:

@@ -70,7 +70,8 @@ def _polar_hrm(head: list[str], zone: tzinfo | None) -> Dialect | None:
     if stated.get("Interval", "238") != "238":
         raise NoRecordingError(
             "The Polar .hrm file holds a heart rate every few seconds, and no ECG and no RR "
-            "intervals. Set the watch to record R-R data, and record the night again."
+            "intervals. Set the watch to record R-R data, and record the night again.",
+            "a heart rate every few seconds",
         )
     day = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", stated.get("Date", ""))
     start_date, start_time = parse_moment(f"{day} {stated.get('StartTime', '')}")
@@ -122,7 +123,8 @@ def _empatica(head: list[str], zone: tzinfo | None) -> Dialect | None:
     if re.fullmatch(rf"{_EPOCH}(, ?\1)*\s*", head[0]) and rate in (1, 4, 32, 64):
         raise NoRecordingError(
             f"The Empatica file holds a signal sampled at {rate:g} Hz, and no ECG and no RR "
-            "intervals. Give IBI.csv from the same export."
+            "intervals. Give IBI.csv from the same export.",
+            "a wristband's other signal",
         )
     return None
 

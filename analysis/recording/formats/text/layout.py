@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analysis.recording.errors import no_recording
+from analysis.recording.errors import unknown_format
 from analysis.recording.formats.text.cells import (
     bare,
     is_interval,
@@ -54,7 +54,7 @@ def find_layout(head: list[str], spread: list[str]) -> Layout:
     shapes = [_shape(row) for row in rows]
     usable = [shape for shape in shapes if _NUMBER in shape or _STAMP in shape]
     if len(usable) < 0.3 * len(shapes) or not usable:
-        raise no_recording()
+        raise unknown_format()
     # A title or a footer can hold a number too, but has another shape than the rows.
     counts = Counter([shape for shape in usable if _NUMBER in shape] or usable)
     usual = max(counts, key=lambda shape: (counts[shape], len(shape)))
@@ -67,7 +67,7 @@ def find_layout(head: list[str], spread: list[str]) -> Layout:
         None,
     )
     if first is None:
-        raise no_recording()
+        raise unknown_format()
     typical = [row for row, shape in zip(rows, shapes, strict=True) if shape == usual]
     names, units = _headings(head[:first], separator, usual)
     cells = [cell for row in typical for cell in row if cell]
@@ -92,7 +92,7 @@ def split(line: str, separator: str) -> list[str]:
         try:
             cells = next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
-            raise no_recording() from error
+            raise unknown_format() from error
     return [" ".join(bare(cell).split()) for cell in cells[:_MOST_CELLS]]
 
 

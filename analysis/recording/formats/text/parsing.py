@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from analysis.arrays import BoolArray, FloatArray
 from analysis.recording.channels.labels import make_unique
-from analysis.recording.errors import no_recording
+from analysis.recording.errors import unknown_format
 from analysis.recording.formats.text.cells import bare, is_missing, numbers_in, with_thousands
 from analysis.recording.formats.text.layout import Layout
 from analysis.recording.limits import check_limit, check_signal_count
@@ -108,7 +108,7 @@ class _Builder:
         frame = frame[~is_blank] if is_blank.any() else frame
         rows = slice(self._count, self._count + len(frame))
         if rows.stop > self._capacity:
-            raise no_recording()
+            raise unknown_format()
         if len(frame) == 0:
             return
         has_text, has_number = np.zeros((2, len(frame)), dtype=bool)
@@ -175,7 +175,7 @@ class _Builder:
                 continue
             if len(frame) == len(ends):
                 return frame.rename(columns=int), is_blank
-        raise no_recording()
+        raise unknown_format()
 
     def _numbers(self, cells: "Series", place: int, rows: slice) -> tuple[FloatArray, BoolArray]:
         """A row of numbers for each cell, and which cells are text."""
@@ -209,7 +209,7 @@ class _Builder:
         while len(text_rows) and text_rows[-1] == count - 1:
             text_rows, count = text_rows[:-1], count - 1
         if count < FEWEST_ROWS:
-            raise no_recording()
+            raise unknown_format()
         places = sorted({place for place, _ in self._values} | set(self._words))
         names, units = (
             [*given, *[""] * (places[-1] + 1)] for given in (self._layout.names, self._layout.units)
