@@ -8,6 +8,13 @@ from playwright.sync_api import expect
 from tests.apnea_web.cast import PASSWORD
 
 PATIENCE_MS = 60_000
+# How Chromium and htmx log a refusal or a lost connection, which tests bring about.
+_FAILED_REQUEST_MESSAGES = (
+    "Failed to load resource",
+    "Response Status Error",
+    "htmx:afterRequest",
+    "htmx:send",
+)
 
 
 @contextmanager
@@ -23,7 +30,8 @@ def watched_page(browser, base_url):
             faults.append(f"Request to {request.url}")
 
     def check_console(message):
-        if "Content Security Policy" in message.text:
+        # A script can log an error instead of throwing it.
+        if message.type == "error" and not message.text.startswith(_FAILED_REQUEST_MESSAGES):
             faults.append(message.text)
 
     context.on("request", check_request)
@@ -33,7 +41,7 @@ def watched_page(browser, base_url):
         yield context.new_page()
     finally:
         context.close()
-    assert faults == []
+    assert faults == [], faults
 
 
 def sign_in(page, username, password=PASSWORD):

@@ -13,6 +13,7 @@ from django.urls import reverse
 
 from analysis.evaluation.agreement.figures import Pair
 from analysis.models import available_models
+from apnea_web.dates import format_date
 from apnea_web.references.models import Reference
 from apnea_web.studies.models import Study, StudyFile
 from apnea_web.studies.outcome import uncorrected_result
@@ -40,6 +41,11 @@ class Night:
     @cached_property
     def pair(self) -> Pair:
         return Pair(self.laboratory_ahi, self.verdict.decision, self.verdict.ahi)
+
+    @property
+    def date_text(self) -> str:
+        day = self.study.recorded_on
+        return format_date(day) if day else "Date not recorded"
 
     @property
     def url(self) -> str:

@@ -43,7 +43,7 @@ def nights_csv(group: Group) -> bytes:
         {
             "study_id": night.study.pk,
             "record_number": night.study.patient.record_number,
-            "night": night.study.night_date,
+            "night": night.study.recorded_on,
             "counted": night.study.pk in group.counted_ids,
             "laboratory_ahi": night.laboratory_ahi,
             "laboratory_source": night.source,
@@ -83,7 +83,7 @@ def _listed(night: Night) -> list[str]:
     return [
         patient.display_name,
         patient.record_number,
-        format_date(night.study.night_date),
+        night.date_text,
         f"{night.laboratory_ahi:.1f}",
         ". ".join(filter(None, (verdict.automatic_text, verdict.why_inconclusive))),
     ]

@@ -1,5 +1,6 @@
 // Requests that scripts make to the server.
 
+const OK = 200;
 const UNAUTHORIZED = 401;
 // Long enough for the server to put the largest upload together.
 const ANSWER_TIMEOUT_MS = 600_000;
@@ -46,7 +47,8 @@ export function send(method, url, { body, headers = {}, onProgress } = {}) {
     request.onloadend = () => {
       clearTimeout(watchdog);
       const { status } = request;
-      if (status === 0) reject(new ConnectionLost());
+      // An answer that was cut off, as when the page is left, has its status but no JSON.
+      if (status === 0 || (status === OK && request.response === null)) reject(new ConnectionLost());
       else if (status === UNAUTHORIZED) leaveEndedSession();
       else resolve({ ok: status < 300, status, data: request.response ?? {} });
     };

@@ -7,7 +7,9 @@ export const colour = (name) => style.getPropertyValue(`--${name}`).trim();
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
 const MARGIN = { l: 112, r: 16, t: 4, b: 20, autoexpand: false };
 const NARROW_MARGIN = { ...MARGIN, l: 92 };
-const GAP_PX = 7;
+const GAP_PX = 6;
+// Of its usual height, how far a lane may shrink on a low screen.
+const LEAST_GROWTH = 0.65;
 const CLICK_SLACK_PX = 5;
 
 const margins = (element) => (element.clientWidth < 560 ? NARROW_MARGIN : MARGIN);
@@ -71,19 +73,21 @@ class Lane {
 }
 
 /** A lane is {title, heightPx, grows, range, ticks, draw(lane)}. A tick is a value or [value, text]. */
-export function leastHeightPx(lanes) {
-  return lanes.reduce((sum, lane) => sum + lane.heightPx + GAP_PX, MARGIN.t + MARGIN.b - GAP_PX);
+export function figureHeightPx(lanes, growth = 1) {
+  return lanes.reduce((sum, lane) => sum + lane.heightPx * (lane.grows ? growth : 1) + GAP_PX, MARGIN.t + MARGIN.b - GAP_PX);
 }
 
-/** Lanes that grow share what `heightPx` leaves over. */
-export async function drawLanes(element, lanes, { clock, rangeS, heightPx = leastHeightPx(lanes), ...options }) {
+export const leastHeightPx = (lanes) => Math.ceil(figureHeightPx(lanes, LEAST_GROWTH));
+
+/** Lanes that grow share what the others leave of `heightPx`. */
+export async function drawLanes(element, lanes, { clock, rangeS, heightPx, ...options }) {
   const margin = margins(element);
-  const growingPx = lanes.reduce((sum, lane) => sum + (lane.grows ? lane.heightPx : 0), 0);
-  const growth = 1 + Math.max(heightPx - leastHeightPx(lanes), 0) / (growingPx || 1);
+  const [fixedPx, usualPx] = [0, 1].map((growth) => figureHeightPx(lanes, growth));
+  const growth = Math.max((heightPx - fixedPx) / (usualPx - fixedPx || 1), LEAST_GROWTH);
   const [traces, tickvals, ticktext, titles] = [[], [], [], []];
   let topPx = 0;
-  for (const { title, heightPx: leastPx, grows, range = [0, 1], ticks = [], draw } of lanes) {
-    const lane = new Lane(traces, topPx, grows ? leastPx * growth : leastPx, range);
+  for (const { title, heightPx: ownPx, grows, range = [0, 1], ticks = [], draw } of lanes) {
+    const lane = new Lane(traces, topPx, grows ? ownPx * growth : ownPx, range);
     draw(lane);
     for (const tick of ticks) {
       const [value, text = String(value)] = [tick].flat();

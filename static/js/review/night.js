@@ -35,7 +35,7 @@ export class Night {
   describeMinute(index) {
     const { reason, probability, edited, asleep, heartRate, breathingRate, spo2Lowest } = this.minutes;
     return [
-      reason[index] ?? `probability of apnea ${Math.round(probability[index] * 100)}%`,
+      reason[index] ?? `chance of apnea ${Math.round(probability[index] * 100)}%`,
       edited[index] && "corrected",
       asleep[index] !== null && (asleep[index] >= 0.5 ? "likely asleep" : "likely awake"),
       heartRate[index] && `${Math.round(heartRate[index])} bpm`,

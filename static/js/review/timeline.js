@@ -1,6 +1,6 @@
 // The night's strip: all of the recording, or the part that is zoomed to.
 
-import { colour, drawLanes, endTicks, extent, onResize, placeMarker, runs, shade } from "./lanes.js";
+import { colour, drawLanes, endTicks, extent, figureHeightPx, leastHeightPx, onResize, placeMarker, runs, shade } from "./lanes.js";
 import { spans } from "./night.js";
 
 // Labels differ in height too, so that colour is not the only cue.
@@ -8,6 +8,8 @@ const LABEL_HEIGHTS = { apnea: 1, normal: 0.35, unscored: 1 };
 const STAGE_DEPTHS = { W: 4, REM: 3, N1: 2, N2: 1, sleep: 1, N3: 0 };
 const EDR_COLUMNS = 1200;
 const SHORTEST_ZOOM_S = 300;
+// As in review.css. Such a screen needs the room for the viewer.
+const LOW_SCREEN = matchMedia("(min-width: 68rem) and (max-height: 54rem)");
 
 export class Timeline {
   constructor(element, night) {
@@ -19,13 +21,16 @@ export class Timeline {
   async draw() {
     const { element, night, rangeS } = this;
     const isFirst = !element.layout;
-    await drawLanes(element, this.lanes(), { clock: night.clock, rangeS, shapes: this.lightsOn() });
+    const lanes = this.lanes();
+    const heightPx = LOW_SCREEN.matches ? leastHeightPx(lanes) : figureHeightPx(lanes);
+    await drawLanes(element, lanes, { clock: night.clock, rangeS, heightPx, shapes: this.lightsOn() });
     if (isFirst) {
       element.on("plotly_relayout", (change) => {
         const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
         if (ends.every(Number.isFinite)) this.zoom(...ends);
       });
       onResize(element, () => element.clientWidth !== element.layout.width && this.draw());
+      LOW_SCREEN.addEventListener("change", () => this.draw());
     }
     if (this.markedS) placeMarker(element, this.marker, this.markedS);
   }
@@ -90,7 +95,7 @@ export class Timeline {
       }
       lane.bars("Corrected", bars(edited, -0.08, -0.3), colour("ink"), 1);
     };
-    return { title: "Label", heightPx: 22, range: [-0.3, 1], draw };
+    return { title: "Label", heightPx: 24, grows: true, range: [-0.3, 1], draw };
   }
 
   laboratoryLanes() {
@@ -131,7 +136,7 @@ export class Timeline {
       const text = label.map((each, index) => `<b>${night.clock.text(index * 60, { day: true })} ${each}</b><br>${night.describeMinute(index)}`);
       lane.line("Minutes", middlesS, middlesS.map(() => 0.5), { width: 0 }, { hovertemplate: "%{text}<extra></extra>", text });
     };
-    return { title: "Probability of apnea", heightPx: 28, ticks: [0, 1], draw };
+    return { title: "Chance of apnea", heightPx: 28, grows: true, draw };
   }
 
   heartRateLane() {
@@ -142,7 +147,7 @@ export class Timeline {
       lane.bars("cycle", spans(this.night.eventsOf("cycle", this.rangeS), low - (high - low) * 0.03), colour("cycle"));
       lane.line("Heart rate", this.middlesS, heartRate);
     };
-    return { title: "Heart rate, bpm", heightPx: 40, range: [floor, high], ticks: endTicks([low, high], 10), draw };
+    return { title: "Heart rate, bpm", heightPx: 42, grows: true, range: [floor, high], ticks: endTicks([low, high], 10), draw };
   }
 
   spo2Lanes() {
@@ -154,7 +159,7 @@ export class Timeline {
       lane.bars("Lowest SpO2", falls.filter(([, , mean, lowest]) => mean - lowest >= 1), colour("unscored"));
       lane.line("SpO2", this.middlesS, spo2Mean);
     };
-    return [{ title: "SpO2, %", heightPx: 42, range: [spo2Floor, 100], ticks: [spo2Floor, 90, 100], draw }];
+    return [{ title: "SpO2, %", heightPx: 50, grows: true, range: [spo2Floor, 100], ticks: [spo2Floor, 90], draw }];
   }
 
   breathingLanes() {
@@ -168,9 +173,9 @@ export class Timeline {
     });
     const dots = { mode: "markers", marker: { color: colour("ink"), size: 2.5 } };
     return [
-      { title: "EDR", heightPx: 30, range: [-2.2, 2.2], draw: (lane) => lane.line("EDR", ...this.visibleEdr(), { color: colour("brand"), width: 0.8 }) },
-      { title: "Breaths a minute", heightPx: 34, range: rates, ticks: endTicks(rates, 5), draw: (lane) => lane.add("Breathing rate", this.middlesS, breathingRate, dots) },
-      { title: "Coupling, Hz", heightPx: 70, range: [0, 0.5], ticks: [0.1, 0.4], draw: drawCoupling },
+      { title: "EDR", heightPx: 30, grows: true, range: [-2.2, 2.2], draw: (lane) => lane.line("EDR", ...this.visibleEdr(), { color: colour("brand"), width: 0.8 }) },
+      { title: "Breaths a minute", heightPx: 34, grows: true, range: rates, ticks: endTicks(rates, 5), draw: (lane) => lane.add("Breathing rate", this.middlesS, breathingRate, dots) },
+      { title: "Coupling, Hz", heightPx: 70, grows: true, range: [0, 0.5], ticks: [0.1, 0.4], draw: drawCoupling },
     ];
   }
 

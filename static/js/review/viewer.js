@@ -3,7 +3,7 @@
 import { drawLanes, leastHeightPx, onResize, placeMarker } from "./lanes.js";
 import { ask } from "./server.js";
 import { drawStrip } from "./strip.js";
-import { labelShades, windowLanes } from "./window.js";
+import { windowLanes, windowShades } from "./window.js";
 
 const byId = (id) => document.getElementById(id);
 const TITLES_AND_MARGINS_PX = 128;
@@ -50,10 +50,10 @@ export class Viewer {
     if (!this.drawn) return;
     const { element, night, drawn: { data, rangeS, stripS } } = this;
     const widthPx = element.clientWidth - TITLES_AND_MARGINS_PX;
-    const lanes = windowLanes(night, data, { rangeS, stripS, widthPx, ...this.choices });
     const room = element.parentElement;
+    const lanes = windowLanes(night, data, { rangeS, widthPx, heightPx: room.clientHeight, ...this.choices });
     room.style.minHeight = `${leastHeightPx(lanes)}px`;
-    await drawLanes(element, lanes, { clock: night.clock, rangeS, heightPx: room.clientHeight, shapes: labelShades(night, rangeS), dragmode: false });
+    await drawLanes(element, lanes, { clock: night.clock, rangeS, heightPx: room.clientHeight, shapes: windowShades(night, rangeS, stripS), dragmode: false });
     this.mark();
   }
 

@@ -1,11 +1,13 @@
 // The lanes of the viewer: the signals around the chosen minute, under their labels.
 
-import { colour, endTicks, extent, shade } from "./lanes.js";
+import { colour, endTicks, extent, figureHeightPx, shade } from "./lanes.js";
 import { capitalised, spans, within } from "./night.js";
 import { STRIP_S } from "./strip.js";
 
 // Quiet sleep must not be magnified until it swings like apnea.
 const LEAST_RR_SPAN_MS = 400;
+// Wide enough that quiet sleep stays flat, and narrow enough that a fall of 3 points shows.
+const LEAST_SPO2_SPAN = 15;
 const LONGEST_WITH_DOTS_S = 120;
 const PX_PER_LETTER = 6.5;
 
@@ -16,12 +18,14 @@ function minutesIn(night, [fromS, toS]) {
   return Array.from({ length: count }, (_, offset) => [(first + offset) * 60, (first + offset + 1) * 60, first + offset]);
 }
 
-export function labelShades(night, rangeS) {
-  return minutesIn(night, rangeS).map(([startS, endS, index]) =>
+/** Each minute in its label's colour, and the seconds of ECG that are enlarged. */
+export function windowShades(night, rangeS, stripS) {
+  const minutes = minutesIn(night, rangeS).map(([startS, endS, index]) =>
     shade(startS, endS, colour(`${night.minutes.label[index]}-shade`), { line: { color: "#fff", width: 1 } }));
+  return night.hasEcg ? [...minutes, shade(stripS, stripS + STRIP_S, colour("ecg-paper"), { y1: 0.02, layer: "above" })] : minutes;
 }
 
-export function windowLanes(night, data, { rangeS, stripS, shown, overlay, widthPx }) {
+export function windowLanes(night, data, { rangeS, shown, overlay, widthPx, heightPx }) {
   /** A text in the middle of what shows of each row, where it fits. */
   const captions = (rows, value, wordsOf) => rows.flatMap((row) => {
     const [fromS, toS] = [Math.max(row[0], rangeS[0]), Math.min(row[1], rangeS[1])];
@@ -30,7 +34,7 @@ export function windowLanes(night, data, { rangeS, stripS, shown, overlay, width
     return text ? [[(fromS + toS) / 2, value, text]] : [];
   });
   const view = { night, data, rangeS, captions, hasDots: rangeS[1] - rangeS[0] <= LONGEST_WITH_DOTS_S };
-  return [
+  const lanes = [
     labelLane(view),
     ...laboratoryLanes(view),
     ...night.rhythmLanes(rangeS),
@@ -38,8 +42,10 @@ export function windowLanes(night, data, { rangeS, stripS, shown, overlay, width
     ...edrLanes(view, data.sensors.find(({ index }) => index === overlay)),
     ...data.sensors.filter(({ index }) => shown.includes(index)).map((sensor) => sensorLane(sensor)),
     ...(data.spo2 ? [spo2Lane(view)] : []),
-    ...ecgLanes(view, stripS),
   ];
+  // Over minutes the ECG shows only its noise, so it gives way to the others on a low screen.
+  const withEcg = [...lanes, ...ecgLanes(view)];
+  return view.hasDots || figureHeightPx(withEcg, 0.85) <= heightPx ? withEcg : lanes;
 }
 
 function labelLane({ night, rangeS, captions }) {
@@ -111,7 +117,7 @@ function edrLanes({ data: { edr } }, recorded) {
     if (under) lane.line("Overlay", recorded.times, under.values, { color: colour("apnea"), width: 1.3, dash: "dot" });
     lane.line("EDR", edr.times, values, { color: colour("brand"), width: 1.3 });
   };
-  return [{ title: recorded ? `EDR; dotted: ${recorded.label}` : "Breathing from the ECG (EDR)", heightPx: 32, grows: true, range: extent(values, 2, 0.005), draw }];
+  return [{ title: recorded ? `EDR; dotted: ${recorded.label}` : "Breathing (EDR)", heightPx: 32, grows: true, range: extent(values, 2, 0.005), draw }];
 }
 
 function sensorLane({ label, kind, times, values }) {
@@ -119,22 +125,24 @@ function sensorLane({ label, kind, times, values }) {
   return { title: label, heightPx: 24, grows: true, range: extent(values, 0, 0.002), draw };
 }
 
-/** On one scale all night, so that a fall looks as deep as it is. */
 function spo2Lane({ night, rangeS, captions, data: { spo2: { times, values } } }) {
+  const known = values.filter((value) => value !== null);
+  const high = known.length ? Math.min(Math.ceil((Math.max(...known) + 1) / 5) * 5, 100) : 100;
+  const low = Math.min(Math.floor((Math.min(...known) - 2) / 5) * 5, high - LEAST_SPO2_SPAN);
   const draw = (lane) => {
     const falls = night.eventsOf("desaturation", rangeS);
     lane.bars("desaturation", spans(falls), colour("desaturation-shade"));
-    lane.texts("Depths", captions(falls, night.spo2Floor + (100 - night.spo2Floor) * 0.17, ([, , size]) => [`−${Math.round(size)}%`, `−${Math.round(size)}`]));
+    lane.texts("Depths", captions(falls, low + (high - low) * 0.15, ([, , size]) => [`−${Math.round(size)}%`, `−${Math.round(size)}`]));
     lane.line("SpO2", times, values, { width: 1.3 });
   };
-  return { title: "SpO2, %", heightPx: 44, grows: true, range: [night.spo2Floor, 100], ticks: [night.spo2Floor, 90, 100], draw };
+  const ticks = low < 90 && high > 90 && high - low <= 30 ? [low, 90, high] : [low, high];
+  return { title: "SpO2, %", heightPx: 72, grows: true, range: [low, high], ticks, draw };
 }
 
-function ecgLanes({ data, hasDots }, stripS) {
+function ecgLanes({ data, hasDots }) {
   if (!data.ecg) return [];
   const range = extent(data.ecg.values, 0.5, hasDots ? 0 : 0.002);
   const draw = (lane) => {
-    lane.bars("Enlarged", [[stripS, stripS + STRIP_S]], colour("ecg-paper"), 1);
     lane.line("ECG", data.ecg.times, data.ecg.values, { width: hasDots ? 0.8 : 0.5 });
     if (hasDots) lane.add("Beats", data.beats, data.peaks, { mode: "markers", marker: { color: colour("apnea"), size: 4 } });
   };

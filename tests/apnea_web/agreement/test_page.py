@@ -132,3 +132,11 @@ def test_the_queries_do_not_grow_with_the_nights(laboratory, django_assert_num_q
         laboratory.add(ahi, 12)
     with django_assert_num_queries(2):
         assert all(night.study.patient and night.pair for night in compared_nights())
+
+
+def test_an_undated_night_does_not_take_the_day_of_its_upload(laboratory, get):
+    laboratory.add(20, 1, study={"created_at": timezone.now().replace(2021, 7, 9)})
+    for text in (get().text, pdf_text(get("export/report.pdf").content)):
+        assert "Date not recorded" in text
+        assert "9 Jul 2021" not in text
+    assert "2021-07-09" not in get("export/nights.csv").text

@@ -44,8 +44,17 @@ def test_a_night_is_read_on_one_screen(page, study):
     timeline.click(position={"x": 112 + across * 200.5 / 270, "y": 60})
     expect(page.locator("#minute-heading")).to_have_text("01:50")
     expect(page.locator("#strip-heading")).to_contain_text("ECG from 01:50:")
-    for part in ("h1", "#verdict", "#timeline", "#window", "#strip"):
-        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    for width, height in ((1366, 768), (1440, 900)):
+        page.set_viewport_size({"width": width, "height": height})
+        for part in ("h1", "#verdict", "#timeline", "#window", "#strip"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+        page.wait_for_function(
+            "room => room.scrollHeight <= room.clientHeight",
+            arg=page.locator("#minute").element_handle(),
+        )
+        ticks = window.evaluate("({layout: {yaxis}}) => [yaxis.ticktext, yaxis.tickvals]")
+        px_at = dict(zip(*ticks, strict=True))
+        assert (px_at["90"] - px_at["100"]) / 10 * 3 > 6, "A fall of 3 points shows."
 
     page.get_by_text("Channels", exact=True).click()
     page.get_by_label("EDR method").select_option("r-amplitude")
@@ -174,6 +183,24 @@ def test_a_slow_server_still_ends_the_wait_in_one_working_page(page, plain_study
     expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
     page.wait_for_timeout(1000)
     press(page, "ArrowRight", "22:43")
+
+
+def test_an_answer_that_is_cut_off_is_told_and_breaks_nothing(page, plain_study):
+    sign_in(page, "physician")
+    cut = {"content_type": "application/json", "body": '{"beats": [1'}
+    page.route("**/window/*", lambda route: route.fulfill(**cut), times=1)
+    page.goto(f"/studies/{plain_study.pk}/")
+    expect(page.locator("#viewer-message")).to_contain_text("cannot be reached")
+    press(page, "ArrowRight", "22:43")
+
+
+@pytest.mark.parametrize("fault", ["console.error('x')", "Promise.reject(Error('x'))"])
+def test_a_script_error_fails_a_test(browser, fault):
+    watching = watched_page(browser, "http://127.0.0.1")
+    page = watching.__enter__()
+    page.evaluate(f"() => {{ {fault}; return new Promise(done => setTimeout(done, 100)) }}")
+    with pytest.raises(AssertionError, match="x"):
+        watching.__exit__(None, None, None)
 
 
 def test_waiting_failing_and_trying_another_channel(page, upload, night_edf, work_off_queue):
