@@ -19,6 +19,9 @@ class Limits:
     zip_members: int = 1000
     #: Rows times columns of a text file: 96 hours of four columns at 250 Hz.
     text_values: int = 350_000_000
+    #: What the server gives the process that reads one upload. Two run at once.
+    reading_bytes: int = 1536 * 2**20
+    reading_seconds: int = 300
 
     @classmethod
     def from_environment(cls) -> "Limits":

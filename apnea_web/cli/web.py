@@ -40,8 +40,11 @@ def run(arguments: argparse.Namespace) -> int:
             from django.core.management import call_command
             from django.core.wsgi import get_wsgi_application
 
+            from apnea_web import bounded
+
             # Rejects bad settings, and imports every view before the first request.
             call_command("check", stdout=io.StringIO())
+            bounded.start()
             return get_wsgi_application()
 
     Server().run()

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
@@ -16,7 +16,7 @@ from apnea_web.reports.models import Report
 from apnea_web.scratch import BACKUP_DRAFT_PREFIX, sweep
 from apnea_web.studies.models import Reservation
 from apnea_web.studies.reservations import sweep_reserved
-from apnea_web.uploads.models import Upload
+from apnea_web.uploads.erasing import uploads_of
 from apnea_web.uploads.services import discard_stale_uploads
 
 logger = logging.getLogger(__name__)
@@ -47,9 +47,7 @@ def _delete_rows(actor: User, patient_id: UUID) -> None:
         audit.record(actor, audit.Action.ERASED, study, f"With patient {patient.pk}")
     audit.record(actor, audit.Action.ERASED, patient)
     Reservation.objects.bulk_create(Reservation(study_id=study.pk) for study in studies)
-    # An upload that has no patient yet may be this one's. Its sender still has the files.
-    copies = Q(sha256__in=[study.sha256 for study in studies if study.sha256])
-    Upload.objects.filter(Q(patient=None) | copies, study=None).delete()
+    uploads_of(patient).delete()
     delete_reports(patient.reports.exclude(study__patient=patient))
     patient.delete()
 

@@ -15,7 +15,6 @@ from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from analysis.recording.checksum import combined_checksum
 from apnea_web.errors import Refused
 from apnea_web.scratch import scratch_folder
 from apnea_web.storage import delete_tree
@@ -74,10 +73,6 @@ def received(upload: Upload) -> list[dict[int, int]]:
 class Assembly:
     paths: list[Path]
     checksums: list[str]
-
-    @property
-    def sha256(self) -> str:
-        return combined_checksum(self.checksums)
 
 
 @contextmanager

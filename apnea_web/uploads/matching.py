@@ -24,14 +24,31 @@ class Suggestion:
 
 def suggest_patient(subject: Subject, file_names: Sequence[str]) -> Suggestion | None:
     """By the strongest clue that fits exactly one patient."""
-    for reason, keys in _clues(subject, PurePath(min(file_names)).stem):
+    for reason, keys in _clues(subject, file_names, Patient.objects.filter(is_simulated=False)):
         if len(keys) == 1:
             return Suggestion(Patient.objects.get(pk=keys[0]), reason)
     return None
 
 
-def _clues(subject: Subject, stem: str) -> Iterator[tuple[str, list]]:
-    real = Patient.objects.filter(is_simulated=False)
+def points_to(patient: Patient, subject: Subject, file_names: Sequence[str]) -> bool:
+    """Whether a clue fits this patient, and neither the header nor a better clue names another."""
+    if not any(
+        keys for _, keys in _clues(subject, file_names, Patient.objects.filter(pk=patient.pk))
+    ):
+        return False
+    number = plain_identifier(subject.identifier or "") if is_stated(subject.identifier) else None
+    if number == plain_identifier(patient.record_number):
+        return True
+    if subject.birth_date:
+        return subject.birth_date == patient.birth_date
+    suggestion = suggest_patient(subject, file_names)
+    return number is None and (suggestion is None or suggestion.patient == patient)
+
+
+def _clues(
+    subject: Subject, file_names: Sequence[str], real: QuerySet[Patient]
+) -> Iterator[tuple[str, list]]:
+    stem = PurePath(min(file_names)).stem
     numbers = dict(real.values_list("pk", "record_number"))
     if is_stated(stated := subject.identifier or subject.name):
         wanted = plain_identifier(stated or "")

@@ -1,18 +1,40 @@
 import uuid
+from dataclasses import dataclass
+from functools import cached_property
 
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from analysis.recording import Subject
+from analysis.recording.checksum import combined_checksum
+from apnea_web.bounded.messages import from_plain, to_plain
 from apnea_web.patients.models import Patient
 from apnea_web.studies.models import Study
+from apnea_web.uploads.contents import Contents
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What the whole files were found to hold, given the user's answers."""
+
+    answers: dict[str, str]
+    checksums: list[str]
+    contents: Contents
+
+
+class UploadQuerySet(models.QuerySet["Upload"]):
+    def waiting(self) -> "UploadQuerySet":
+        """Those from the inbox that are whole. They are kept until somebody deals with them."""
+        return self.filter(owner=None, study=None, stored_inspection__isnull=False)
 
 
 class Upload(models.Model):
-    """One night's files on their way in from a browser."""
+    """One recording's files on their way in, from a browser or from the inbox."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    #: None for files from the inbox.
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="+")
     #: The patient chosen or suggested so far, so that erasing them takes the upload too.
     patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="uploads")
     #: For each file its ``name``, its ``size`` in bytes, and the ``head_crc32`` of its beginning.
@@ -20,17 +42,51 @@ class Upload(models.Model):
     chunk_bytes = models.PositiveIntegerField()
     touched_at = models.DateTimeField(default=timezone.now)
 
-    # Both as in a study, and set once all of the upload has arrived and proved readable.
-    sha256 = models.CharField(max_length=64, blank=True)
-    header = models.JSONField(default=dict)
-    #: The files' ``checksums``; and with the user's ``answers``, its ``outline`` or a ``question``.
-    findings = models.JSONField(default=dict)
+    #: An ``Inspection``, once all of the upload has arrived.
+    stored_inspection = models.JSONField(null=True)
 
     #: What became of it. The row stays a while, to answer a repeated request to finish.
     study = models.OneToOneField(Study, models.CASCADE, null=True, related_name="+")
 
+    objects = UploadQuerySet.as_manager()
+
     def __str__(self) -> str:
         return f"Upload {self.pk}"
+
+    @cached_property
+    def inspection(self) -> Inspection | None:
+        return from_plain(Inspection, self.stored_inspection) if self.stored_inspection else None
+
+    def keep_inspection(self, inspection: Inspection) -> None:
+        self.inspection, self.stored_inspection = inspection, to_plain(Inspection, inspection)
+        unfinished = Upload.objects.filter(pk=self.pk, study=None)
+        unfinished.update(stored_inspection=self.stored_inspection)
+
+    @property
+    def contents(self) -> Contents:
+        return self.inspection.contents if self.inspection else Contents()
+
+    @property
+    def subject(self) -> Subject:
+        return self.contents.outline.subject if self.contents.outline else Subject()
+
+    @property
+    def checksums(self) -> list[str]:
+        return self.inspection.checksums if self.inspection else []
+
+    @property
+    def sha256(self) -> str:
+        """As a study of these files would have it."""
+        return combined_checksum(self.checksums)
+
+    @property
+    def holds_files(self) -> bool:
+        """False until all has arrived, and for files that were too large for the inbox to take."""
+        return bool(self.checksums)
+
+    @property
+    def file_names(self) -> list[str]:
+        return [file["name"] for file in self.files]
 
     @property
     def storage_prefix(self) -> str:

@@ -10,10 +10,9 @@ from uuid import UUID
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from analysis.recording import RecordingError
 from analysis.recording.checksum import combined_checksum
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
@@ -21,7 +20,6 @@ from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.storage import delete_tree
 from apnea_web.studies.files import check_upload, plain_name
-from apnea_web.studies.header import stored_subject
 from apnea_web.studies.identity import copies_of, repeat_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.services import create_study
@@ -68,46 +66,44 @@ def start_upload(
     return upload
 
 
+def open_to(user: User) -> QuerySet[Upload]:
+    """Their own, and those from the inbox."""
+    return Upload.objects.filter(Q(owner=user) | Q(owner=None))
+
+
 def assign(upload: Upload, patient: Patient | None) -> None:
-    upload.patient = patient or upload.patient
-    Upload.objects.filter(pk=upload.pk).update(patient=upload.patient, touched_at=timezone.now())
+    # A night from the inbox is the only copy, and must not be erased with a wrongly chosen patient.
+    if upload.owner_id is not None:
+        upload.patient = patient or upload.patient
+        row = Upload.objects.filter(pk=upload.pk)
+        row.update(patient=upload.patient, touched_at=timezone.now())
 
 
 def inspect_upload(upload: Upload, answers: Mapping[str, str]) -> None:
     """Learns the checksum and what the files hold, or what must be asked."""
     if not inspection.is_inspected(upload, answers):
         with chunks.assembled(upload) as assembly:
-            _inspect(upload, assembly, answers)
-
-
-def _inspect(upload: Upload, assembly: chunks.Assembly, answers: Mapping[str, str]) -> None:
-    try:
-        inspection.inspect(upload, assembly, answers)
-    except RecordingError as error:
-        # With another answer, it may yet be read.
-        if answers:
-            raise Refused(str(error)) from error
-        discard_upload(upload)
-        raise Unreadable(str(error)) from error
+            inspection.inspect(upload, assembly, answers)
+    if upload.contents.refusal:
+        raise Unreadable(upload.contents.refusal)
 
 
 def earlier_copies(night: Sequence[Upload]) -> QuerySet[Study]:
     """Of these uploads together; else of the first alone, as before its oximeter came."""
-    checksums = [checksum for upload in night for checksum in upload.findings["checksums"]]
+    checksums = [checksum for upload in night for checksum in upload.checksums]
     together = copies_of(combined_checksum(checksums))
     return together if len(night) == 1 or together.exists() else copies_of(night[0].sha256)
 
 
 def warnings_for(night: Sequence[Upload], patient: Patient) -> list[str]:
-    subjects = [stored_subject(upload.header) for upload in night]
-    named = [warning for subject in subjects for warning in header_warnings(subject, patient)]
+    named = [warning for upload in night for warning in header_warnings(upload.subject, patient)]
     return [*dict.fromkeys(named), *repeat_warnings(earlier_copies(night), patient)]
 
 
-def joined_to(upload: Upload, keys: Collection[UUID]) -> list[Upload]:
-    """The same user's inspected uploads that are the rest of its night."""
-    unfinished = Upload.objects.filter(owner=upload.owner, study=None, pk__in=keys)
-    found = [other for other in unfinished.exclude(pk=upload.pk) if "outline" in other.findings]
+def joined_to(upload: Upload, keys: Collection[UUID], actor: User) -> list[Upload]:
+    """The inspected uploads that are the rest of its night."""
+    unfinished = open_to(actor).filter(study=None, pk__in=keys)
+    found = [other for other in unfinished.exclude(pk=upload.pk) if other.holds_files]
     if len(found) < len(set(keys)):
         raise Refused("A part of this night is no longer on the server. Choose its files again.")
     return found
@@ -128,7 +124,7 @@ def finish_upload(
         return upload.study_id
     assign(upload, patient)
     try:
-        night = [upload, *joined_to(upload, joined)]
+        night = [upload, *joined_to(upload, joined, actor)]
         study = _make_study(night, actor, patient, options, details, accepted_warnings)
     except Refused:
         # A call that got there first has taken the chunks away, and made this one look a repeat.
@@ -158,7 +154,7 @@ def _make_study(
         unfinished = Upload.objects.filter(study=None)
         rest = unfinished.filter(pk__in=[each.pk for each in night[1:]])
         is_whole = len(rest.select_for_update()) == len(night) - 1
-        emptied: dict[str, Any] = {"files": [], "header": {}, "findings": {}}
+        emptied: dict[str, Any] = {"files": [], "stored_inspection": None}
         if not (is_whole and unfinished.filter(pk=upload.pk).update(study=study, **emptied)):
             raise Refused("This upload was removed meanwhile. Choose its files again.")
         rest.delete()
@@ -166,10 +162,12 @@ def _make_study(
     with ExitStack() as stack:
         assemblies = [stack.enter_context(chunks.assembled(each)) for each in night]
         if not inspection.is_inspected(upload, answers):
-            _inspect(upload, assemblies[0], answers)
-        if question := upload.findings.get("question"):
-            raise Refused(question["message"])
-        if inspection.is_oximeter_alone(upload):
+            inspection.inspect(upload, assemblies[0], answers)
+        if upload.contents.refusal:
+            raise Unreadable(upload.contents.refusal)
+        if upload.contents.question:
+            raise Refused(upload.contents.question.message)
+        if upload.contents.outline and upload.contents.outline.kind == "oximeter":
             raise Refused("This is an oximeter's file. Add the same night's ECG or RR intervals.")
         if not set(warnings_for(night, patient)) <= set(accepted_warnings):
             raise Unconfirmed("Check the warnings before this night is analysed.")
@@ -195,7 +193,8 @@ def discard_upload(upload: Upload) -> None:
 
 def discard_stale_uploads() -> None:
     """Also takes the chunks that a killed process left without an upload."""
-    for upload in Upload.objects.filter(touched_at__lt=timezone.now() - RESUMABLE_FOR):
+    stale = Upload.objects.filter(touched_at__lt=timezone.now() - RESUMABLE_FOR)
+    for upload in stale.exclude(pk__in=Upload.objects.waiting().values("pk")):
         discard_upload(upload)
     try:
         # Listed before the rows are read: an upload has its row before it has a folder.

@@ -1,5 +1,6 @@
 """The upload page, and the JSON that its scripts exchange; see static/js/uploads/."""
 
+from dataclasses import asdict
 from functools import wraps
 from typing import Any
 from uuid import UUID
@@ -13,6 +14,8 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 
 from analysis.recording.limits import Limits
 from analysis.recording.night.group_by_name import group_files
+from apnea_web import bounded
+from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, View, requires
 from apnea_web.accounts.submission import refusal_shown
 from apnea_web.errors import Refused
@@ -21,13 +24,14 @@ from apnea_web.patients.forms import ChoosePatientForm, PatientForm
 from apnea_web.patients.models import Patient
 from apnea_web.patients.services import create_patient
 from apnea_web.studies.details import DetailsForm
-from apnea_web.studies.header import stored_subject
 from apnea_web.uploads import chunks, inspection, services
 from apnea_web.uploads.example import create_example_study
 from apnea_web.uploads.forms import BatchForm, FilesForm, MethodsForm, NightForm
 from apnea_web.uploads.matching import suggest_patient
 from apnea_web.uploads.models import Upload
 from apnea_web.uploads.newcomer import proposed_patient
+from apnea_web.uploads.waiting import waiting_nights
+from apnea_web.uploads.waiting_list import WaitingNight
 
 # The code tells the script what may help.
 _REFUSALS: dict[type[Refused], tuple[str, int]] = {
@@ -66,7 +70,7 @@ def _first_error(form: BaseForm) -> str:
 
 
 def _own_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
-    return Upload.objects.get(pk=upload_id, owner=request.user)
+    return services.open_to(request.user).get(pk=upload_id)
 
 
 def _unfinished_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
@@ -79,7 +83,12 @@ def _unfinished_upload(request: SignedInRequest, upload_id: UUID) -> Upload:
 @requires(Right.WORK)
 @require_GET
 def new(request: SignedInRequest) -> HttpResponse:
+    bounded.warm_up()
+    waiting = [WaitingNight.of(night) for night in waiting_nights()]
+    if waiting:
+        audit.record(request.user, audit.Action.VIEWED, Upload, "Inbox")
     context = {
+        "waiting": waiting,
         "choices": picker.choices(chosen=ChoosePatientForm(request.GET).chosen()),
         "methods": MethodsForm(),
         "patient_form": PatientForm(),
@@ -156,22 +165,20 @@ def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     upload = _unfinished_upload(request, upload_id)
     said = _cleaned(NightForm(request.POST))
     services.inspect_upload(upload, inspection.answers_in(said))
-    night = [upload, *services.joined_to(upload, said["joined"])]
+    night = [upload, *services.joined_to(upload, said["joined"], request.user)]
     patient, suggested = ChoosePatientForm(request.POST).chosen(), None
-    subject = stored_subject(upload.header)
-    if patient is None:
-        names = [file["name"] for file in upload.files]
-        if suggestion := suggest_patient(subject, names):
-            patient = suggestion.patient
-            suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
+    contents = upload.contents
+    if patient is None and (suggestion := suggest_patient(upload.subject, upload.file_names)):
+        patient = suggestion.patient
+        suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
     for each in night:
         services.assign(each, patient)
     found = {
         "suggestion": suggested,
-        "proposal": proposed_patient(subject),
-        "holds": inspection.describe(upload),
-        "question": upload.findings.get("question"),
-        "is_oximeter": inspection.is_oximeter_alone(upload),
+        "proposal": proposed_patient(upload.subject),
+        "holds": inspection.describe(contents.outline),
+        "question": asdict(contents.question) if contents.question else None,
+        "is_oximeter": contents.outline and contents.outline.kind == "oximeter",
     }
     return JsonResponse(found | _objections(night, patient))
 
@@ -215,7 +222,7 @@ def finish(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
             joined=said["joined"],
         )
     except services.Unconfirmed:
-        night = [upload, *services.joined_to(upload, said["joined"])]
+        night = [upload, *services.joined_to(upload, said["joined"], request.user)]
         return JsonResponse(_objections(night, patient))
     return JsonResponse({"study_url": reverse("review:study", args=[study_id])})
 
@@ -224,5 +231,8 @@ def finish(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
 @require_http_methods(["DELETE"])
 @_refusals_as_json
 def discard(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
-    services.discard_upload(_unfinished_upload(request, upload_id))
+    upload = _unfinished_upload(request, upload_id)
+    if upload.owner_id is None:
+        audit.record(request.user, audit.Action.ERASED, upload, "Deleted from the inbox")
+    services.discard_upload(upload)
     return HttpResponse(status=204)

@@ -49,12 +49,13 @@ export class NightUpload {
   #isKeptApart = false;
 
   /** page gives startUrl, choices and methods(), and is told changed(), added() and remove(night). */
-  constructor(files, page) {
+  constructor(files, page, fromInbox = null) {
     this.files = files;
     this.page = page;
     this.transfer = new Transfer(page.startUrl, files, {
       onProgress: (sentFraction) => this.#update({ sentFraction }),
       onWaiting: (isServerAway) => this.#update({ isServerAway }),
+      fromInbox,
     });
     this.row = new NightRow(this, page);
   }

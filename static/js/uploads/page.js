@@ -6,6 +6,7 @@ import { addPatient } from "./dialogs.js";
 import { Joiner } from "./joining.js";
 import { NightUpload } from "./night_upload.js";
 import { Refusal, refusalFrom } from "./transfer.js";
+import { WaitingList } from "./waiting_list.js";
 
 const form = document.getElementById("upload");
 const input = document.getElementById("files");
@@ -18,17 +19,26 @@ const addAll = newcomers.querySelector("button");
 let nights = [];
 let adding = Promise.resolve();
 const joiner = new Joiner(form.dataset.joinUrl, () => nights);
+const waitingList = new WaitingList(document.getElementById("waiting"), {
+  onOpen: ({ files, ...held }) => list(new NightUpload(files, page, held)),
+  onRefusal: tell,
+});
 
 /** Without the uploads that are joined to another. */
 function listed() {
   return nights.filter((night) => !night.leader);
 }
 
+/** Those whose files the user has chosen, and which are not yet sent for analysis. */
+function chosenHere() {
+  return nights.filter((night) => !night.isCommitted && !night.transfer.isFromInbox);
+}
+
 const common = new PatientPicker(
   document.querySelector("#common-patient [data-picker]"),
   initialChoices(),
   () => {
-    for (const night of nights) if (!night.isCommitted) night.choose(common.patient);
+    for (const night of chosenHere()) night.choose(common.patient);
   },
 );
 
@@ -47,6 +57,13 @@ const page = {
   },
 };
 
+function list(night) {
+  nights.push(night);
+  table.append(night.row.element);
+  night.begin();
+  return night;
+}
+
 function drop(night) {
   nights = nights.filter((other) => other !== night);
   night.row.element.remove();
@@ -62,6 +79,7 @@ function tell(message) {
 
 function changed() {
   table.hidden = !nights.length;
+  waitingList.hide(nights.map((night) => night.transfer.held?.id));
   const unknown = new Set(listed().filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
   newcomers.hidden = !unknown.size;
   addAll.textContent = unknown.size > 1 ? `Add ${unknown.size} patients from the headers` : "Add the patient from the header";
@@ -82,7 +100,7 @@ function isSameFile(a, b) {
 function pool(chosen) {
   const files = [...chosen];
   const pooledNights = [];
-  for (const night of nights.filter((night) => !night.isCommitted)) {
+  for (const night of chosenHere()) {
     const others = night.files.filter((old) => !chosen.some((file) => isSameFile(file, old)));
     if (others.some((old) => files.some((file) => file.name === old.name))) continue;
     files.push(...others);
@@ -114,10 +132,7 @@ async function add(chosen) {
   if (replacesMistake && !pooledNights.length) drop(nights[0]);
   for (const names of groups.values()) {
     const itsFiles = names.toSorted().map((name) => files.find((file) => file.name === name));
-    const night = new NightUpload(itsFiles, page);
-    nights.push(night);
-    table.append(night.row.element);
-    night.begin();
+    list(new NightUpload(itsFiles, page));
   }
 }
 

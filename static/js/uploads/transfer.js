@@ -39,17 +39,20 @@ async function read(file, start, end) {
 }
 
 export class Transfer {
-  #url = null;
   #isCancelled = false;
 
-  /** onProgress gets the fraction that has been sent; onWaiting, whether the server is away. */
-  constructor(startUrl, files, { onProgress, onWaiting }) {
-    Object.assign(this, { startUrl, files, onProgress, onWaiting });
+  /**
+   * onProgress gets the fraction that has been sent; onWaiting, whether the server is away.
+   * fromInbox gives the id and the url of files that the server has already.
+   */
+  constructor(startUrl, files, { onProgress, onWaiting, fromInbox }) {
+    Object.assign(this, { startUrl, files, onProgress, onWaiting, held: fromInbox, isFromInbox: Boolean(fromInbox) });
     this.totalBytes = files.reduce((sum, file) => sum + file.size, 0);
   }
 
   /** Registers the upload, which is refused here if it is too large. */
   async start(patientId) {
+    if (this.isFromInbox) return;
     const files = [];
     for (const file of this.files) {
       const head = await read(file, 0, HEAD_BYTES);
@@ -57,17 +60,17 @@ export class Transfer {
     }
     const body = new URLSearchParams({ files: JSON.stringify(files), patient: patientId });
     this.held = await this.#persist("POST", this.startUrl, { body });
-    this.#url = this.held.url;
     if (this.#isCancelled) await this.cancel();
   }
 
   /** Sends whatever the server lacks. */
   async send(patientId) {
+    if (this.isFromInbox) return;
     try {
       await this.#sendChunks();
     } catch (error) {
       if (error.code !== "different-file") throw error;
-      await this.#persist("DELETE", this.#url);
+      await this.#persist("DELETE", this.held.url);
       await this.start(patientId);
       await this.#sendChunks();
     }
@@ -78,7 +81,7 @@ export class Transfer {
   }
 
   ask(action, body) {
-    return this.post(`${this.#url}${action}/`, body);
+    return this.post(`${this.held.url}${action}/`, body);
   }
 
   post(url, body) {
@@ -87,7 +90,8 @@ export class Transfer {
 
   async cancel() {
     this.#isCancelled = true;
-    if (this.#url) await sendQuietly("DELETE", this.#url);
+    // A night from the inbox goes on waiting.
+    if (this.held && !this.isFromInbox) await sendQuietly("DELETE", this.held.url);
   }
 
   async #sendChunks() {
@@ -101,7 +105,7 @@ export class Transfer {
         const checksum = crc32(body);
         if (received[fileIndex][index] !== checksum) {
           const options = { body, headers: { "X-CRC32": checksum }, onProgress: report };
-          await this.#persist("PUT", `${this.#url}${fileIndex}/${index}/`, options);
+          await this.#persist("PUT", `${this.held.url}${fileIndex}/${index}/`, options);
         }
         sentBytes += body.length;
         report(0);

@@ -3,21 +3,22 @@
 import io
 import json
 import zlib
-from datetime import date
+from datetime import datetime
 
 import edfio
 import numpy as np
 from django.urls import reverse
 
 
-def small_edf(*, seed=0, seconds=20, **subject):
+def small_edf(*, seed=0, seconds=20, start=datetime(2026, 3, 2), **subject):
     """Noise under an ECG's label: enough for the header to be read."""
     samples = np.random.default_rng(seed).uniform(-1, 1, 100 * seconds)
     file = io.BytesIO()
     edfio.Edf(
         [edfio.EdfSignal(samples, 100, label="ECG", physical_dimension="mV")],
         patient=edfio.Patient(**subject),
-        recording=edfio.Recording(startdate=date(2026, 3, 2)),
+        recording=edfio.Recording(startdate=start.date()),
+        starttime=start.time(),
         annotations=[],
     ).write(file)
     return file.getvalue()

@@ -118,10 +118,12 @@ def test_a_full_disk_loses_nothing(client, patient, monkeypatch):
     ],
 )
 def test_an_unreadable_file_gets_its_cause_at_once(client, patient, files, cause):
-    response = Sender(client, files).send_all().finish(patient)
+    sender = Sender(client, files).send_all()
+    response = sender.finish(patient)
     assert response.status_code == 422
     assert cause in response.json()["detail"]
     assert not Study.objects.exists()
+    client.delete(sender.url)
     assert list(walk()) == []
 
 
