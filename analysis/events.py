@@ -21,3 +21,5 @@ class Event:
     end_s: float
     #: A desaturation's depth in points, a cycle's rise or an episode's rate in beats a minute.
     size: float | None = None
+    #: Between a desaturation and the level before it, in points times minutes.
+    area: float | None = None

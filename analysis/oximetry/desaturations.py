@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import FloatArray, true_runs
+from analysis.arrays import MINUTE_S, FloatArray, true_runs
 from analysis.events import Event
 
 SMALLEST_FALL_POINTS = 3
@@ -34,7 +34,9 @@ def find_desaturations(spo2: FloatArray) -> list[Event]:
             is_back = rise >= min(level - 1, rise.max()) - _ROUNDING_POINTS
             end = trough + int(is_back.argmax())
             if depth >= SMALLEST_FALL_POINTS and end - start - 1 >= _SHORTEST_S:
-                events.append(Event("desaturation", first + start + 1, first + end, depth))
+                area = float(np.maximum(level - piece[start:end], 0).sum()) / MINUTE_S
+                times_s = (first + start + 1, first + end)
+                events.append(Event("desaturation", *times_s, depth, round(area, 2)))
     return events
 
 

@@ -9,6 +9,7 @@ from analysis.events import Event
 from analysis.oximetry.desaturations import find_desaturations
 
 HYPOXAEMIA_PERCENT = 90
+_DEEP_HYPOXAEMIA_PERCENT = 88
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,7 +20,9 @@ class Oximetry:
     mean: FloatArray
     lowest: FloatArray
     valid_s: FloatArray
+    #: Seconds under 90%, and under 88%.
     hypoxaemic_s: FloatArray
+    below_88_s: FloatArray
     desaturations: list[Event]
 
 
@@ -32,5 +35,6 @@ def measure_oximetry(spo2: FloatArray) -> Oximetry:
         lowest=np.fmin.reduce(minutes, axis=1),
         valid_s=valid_s,
         hypoxaemic_s=(minutes < HYPOXAEMIA_PERCENT).sum(axis=1),
+        below_88_s=(minutes < _DEEP_HYPOXAEMIA_PERCENT).sum(axis=1),
         desaturations=find_desaturations(spo2),
     )
