@@ -31,6 +31,12 @@ _TIME_NEXT_CLICK = """() => { window.clickMs = new Promise((resolve) => {
     }).observe(plot, { attributeFilter: ["data-start-s"] });
   }, { once: true, capture: true });
 }); }"""
+# Not Playwright's own wait, which soon looks only twice a second.
+_UNTIL_DRAWN = """() => new Promise((resolve) => {
+  const look = () => document.querySelector("#window[aria-busy=false]") && resolve();
+  new MutationObserver(look).observe(document, { subtree: true, attributeFilter: ["aria-busy"] });
+  look();
+})"""
 
 
 def report_wait_s(page: Page, patient_id: str, night: Path) -> float:
@@ -39,7 +45,8 @@ def report_wait_s(page: Page, patient_id: str, night: Path) -> float:
     with page.expect_request("**/finish/"):
         page.get_by_role("button", name="Analyse", exact=True).click()
     started = time.perf_counter()
-    page.wait_for_selector("#window[aria-busy=false]")
+    page.wait_for_url("**/studies/*/", wait_until="commit")
+    page.evaluate(_UNTIL_DRAWN)
     return time.perf_counter() - started
 
 

@@ -11,6 +11,7 @@ import hashlib
 import io
 import json
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -39,29 +40,25 @@ def write_signals(
     """Returns each file's SHA-256, by its name below ``prefix``."""
     checksums = {}
 
-    def save(name: str, content: bytes) -> None:
+    def save(name: str, content: bytes, sha256: str) -> None:
         default_storage.save(f"{prefix}/{name}", ContentFile(content))
-        checksums[name] = hashlib.sha256(content).hexdigest()
+        checksums[name] = sha256
 
     block_count = max(1, math.ceil(duration_s / BLOCK_S))
-    for number in range(block_count):
-        block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
-        traces = {"edr": block.edr, "spo2": block.spo2}
-        traces |= {f"sensor{i}": each for i, each in enumerate(block.sensors.values())}
-        arrays = {name: each.samples.astype(np.float32) for name, each in traces.items() if each}
-        if block.ecg and block.recorded:
-            # Half precision keeps a microvolt of each, which one sum with an offset would not.
-            removed = block.recorded.samples - block.ecg.samples
-            with np.errstate(over="ignore"):
-                arrays["ecg"] = block.ecg.samples.astype(np.float16)
-                arrays["removed"] = removed.astype(np.float16)
-        save(f"{number}.npz", _packed(arrays | {"beats_s": block.beats_s}))
+    # The next block is packed while this one waits for the disk.
+    with ThreadPoolExecutor(1) as packer:
+        coming = packer.submit(_packed_block, night, 0)
+        for number in range(block_count):
+            packed = coming.result()
+            if number + 1 < block_count:
+                coming = packer.submit(_packed_block, night, number + 1)
+            save(f"{number}.npz", *packed)
     overview = {"edr": night.edr.samples.astype(np.float32)}
     if coupling:
         overview["coupling_times_s"] = coupling.times_s
         overview["coupling_frequencies_hz"] = coupling.frequencies_hz
         overview["coupling_power"] = coupling.power.astype(np.float32)
-    save("night.npz", _packed(overview))
+    save("night.npz", *_packed(overview))
     index = {
         "format": FORMAT,
         "block_s": BLOCK_S,
@@ -70,7 +67,7 @@ def write_signals(
         "edr_fs": float(night.edr.fs),
         "sensors": [asdict(channel) for channel in night.sensors],
     }
-    save("index.json", json.dumps(index).encode())
+    save("index.json", *_with_checksum(json.dumps(index).encode()))
     return checksums
 
 
@@ -127,10 +124,28 @@ def _read_index(prefix: str) -> dict[str, Any]:
         return json.load(stored)
 
 
-def _packed(arrays: dict[str, FloatArray]) -> bytes:
+def _packed_block(night: Excerpt, number: int) -> tuple[bytes, str]:
+    block = night.cut(number * BLOCK_S, (number + 1) * BLOCK_S)
+    traces = {"edr": block.edr, "spo2": block.spo2}
+    traces |= {f"sensor{i}": each for i, each in enumerate(block.sensors.values())}
+    arrays = {name: each.samples.astype(np.float32) for name, each in traces.items() if each}
+    if block.ecg and block.recorded:
+        # Half precision keeps a microvolt of each, which one sum with an offset would not.
+        removed = block.recorded.samples - block.ecg.samples
+        with np.errstate(over="ignore"):
+            arrays["ecg"] = block.ecg.samples.astype(np.float16)
+            arrays["removed"] = removed.astype(np.float16)
+    return _packed(arrays | {"beats_s": block.beats_s})
+
+
+def _packed(arrays: dict[str, FloatArray]) -> tuple[bytes, str]:
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays)
-    return buffer.getvalue()
+    return _with_checksum(buffer.getvalue())
+
+
+def _with_checksum(content: bytes) -> tuple[bytes, str]:
+    return content, hashlib.sha256(content).hexdigest()
 
 
 def _read_arrays(name: str) -> dict[str, FloatArray]:
