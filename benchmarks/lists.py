@@ -23,13 +23,16 @@ def fill(count: int) -> Any:
     from apnea_web.accounts.models import Role, User
     from apnea_web.patients.models import Patient
     from apnea_web.studies.models import Analysis, Study
+    from apnea_web.studies.verdict import Verdict
+    from apnea_web.studies.verdict.rules_version import rules_version
 
     user, now = User.objects.create_user("admin", role=Role.ADMINISTRATOR), timezone.now()
     patients = Patient.objects.bulk_create(
         Patient(record_number=n, family_name=f"P{n}", search_text=f"p{n}", birth_date="1960-01-01")
         for n in range(count // 2)
     )
-    outcome = {"decision": "apnea", "conclusion": "apnea", "ahi": 20, "ahi_low": 9, "ahi_high": 40}
+    verdict = Verdict(decision="apnea", ahi_text="about 20 (likely range 9 to 40)").to_stored()
+    outcome = {"stored_verdict": verdict, "conclusion": "apnea", "rules_version": rules_version()}
     studies = [
         Study(
             patient=patients[n // 2],

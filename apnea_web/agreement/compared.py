@@ -17,6 +17,7 @@ from apnea_web.dates import format_date
 from apnea_web.references.models import Reference
 from apnea_web.studies.models import Study, StudyFile
 from apnea_web.studies.outcome import uncorrected_result
+from apnea_web.studies.outdated import refresh_outdated
 from apnea_web.studies.verdict import Verdict
 
 
@@ -26,7 +27,7 @@ class Night:
     laboratory_ahi: float
     #: Where the laboratory's AHI comes from.
     source: str
-    #: With the patient's conditions, but without any reviewer's edit or physician's conclusion.
+    #: With the patient's conditions, but without any reviewer's edit. Read its ``decision``.
     verdict: Verdict
     model_name: str
     model_sha256: str
@@ -54,6 +55,7 @@ class Night:
 
 def compared_nights() -> list[Night]:
     """Untreated nights first, and then the oldest: an order that no result bears on."""
+    refresh_outdated()
     references = _standing().filter(ahi__isnull=False, study__current_analysis__isnull=False)
     stored = "study__current_analysis__result"
     rows = (
@@ -119,7 +121,4 @@ def _automatic_verdict(study: Study) -> Verdict:
     # It is read through a copy, so that it is not kept.
     if study.corrections and (result := uncorrected_result(copy(study))):
         return Verdict.of(result)
-    own = study.verdict
-    return Verdict(
-        decision=own.decision, reasons=own.reasons, ahi=own.ahi, research_model=own.research_model
-    )
+    return study.own_verdict

@@ -67,6 +67,18 @@ class StudyIn(Options):
     patient_id: UUID
 
 
+class AlertOut(Schema):
+    code: str
+    level: Literal["urgent", "warning"]
+    title: str = Field(description="In a few words")
+    text: str
+
+
+class ResolvedAlertOut(AlertOut):
+    resolved_by: str
+    reason: str
+
+
 class StudyRow(Schema):
     id: UUID
     patient_id: UUID
@@ -74,10 +86,11 @@ class StudyRow(Schema):
     created_at: datetime
     recorded_on: date | None
     finding: Finding | None = Field(description="The physician's once signed, else the decision")
-    ahi: float | None = Field(alias="verdict.ahi.estimate")
+    ahi: float | None = Field(alias="own_verdict.ahi.estimate")
     signed: bool = Field(alias="is_signed")
     voided: bool = Field(alias="is_voided")
     simulated: bool = Field(alias="is_simulated")
+    alerts: list[AlertOut] = Field(alias="verdict.alerts")
 
 
 class ReportOut(Schema):
@@ -96,8 +109,11 @@ class VerdictOut(Schema):
     corrected: bool
     research_only: bool = Field(description="Whether the model is a paper's")
     headline: str
-    ahi_text: str | None = Field(description="For a reader, such as “about 12, mild to severe”")
+    ahi_text: str | None = Field(description="Such as “about 22 (likely range 10 to 46)”")
     advice: str
+    alerts: list[AlertOut] = Field(description="What should worry the reader; the urgent first")
+    resolved_alerts: list[ResolvedAlertOut]
+    being_amended: bool = Field(description="The signed conclusion then leads the new findings")
 
 
 class StudyOut(Schema):

@@ -26,7 +26,7 @@ from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.listing import listed_studies, select_keys
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Edit, Study
-from apnea_web.studies.outcome import result_as_json
+from apnea_web.studies.outcome import reviewed_result
 from apnea_web.worklist.spreadsheet import worklist_download
 
 router = Router(tags=["studies"])
@@ -122,16 +122,16 @@ def export_worklist(request: SignedInRequest) -> StreamingHttpResponse:
 def read_study(request: SignedInRequest, study_id: UUID) -> dict[str, Any]:
     """While a study is analysed again, or if that fails, `result` is the earlier one."""
     study = get_study(study_id)
-    result = None if study.is_voided else result_as_json(study)
+    result = None if study.is_voided else reviewed_result(study)
     if result:
         audit.record(request.user, audit.Action.VIEWED, study)
     return {
         "id": study.pk,
         "patient_id": study.patient_id,
         "status": study.status,
-        "conclusion": study.verdict.conclusion or None,
+        "conclusion": study.conclusion or None,
         "verdict": study.verdict.to_dict() if result else None,
-        "result": result,
+        "result": result.to_dict() if result else None,
         "error": (study.latest_analysis.error or None) if study.latest_analysis else None,
         "warnings": [*study_warnings(study), *filter(None, [clock_warning(study)])],
         "signed": study.is_signed,

@@ -11,11 +11,8 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, allows
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
-from apnea_web.reports.identity import own_reports
-from apnea_web.studies.models import Study
+from apnea_web.studies.models import NOT_READY, Study
 from apnea_web.studies.outcome import lock_for_change, refresh_outcome
-
-NOT_READY = {"ready_at": None, "ready_by": None, "ready_note": ""}
 
 
 @transaction.atomic
@@ -23,7 +20,7 @@ def change_details(*, actor: User, study_id: UUID, changes: Mapping[str, Any]) -
     """``changes`` are cleaned fields of ``DetailsForm``."""
     study = lock_for_change(study_id)
     if changes:
-        save_fields(study, **changes)
+        study.change(**changes)
         refresh_outcome(study)
         named = ", ".join(changes).replace("_", " ")
         audit.record(actor, audit.Action.CHANGED, study, f"Clinical details: {named}")
@@ -37,7 +34,7 @@ def mark_ready(*, actor: User, study_id: UUID, note: str = "") -> None:
         raise Refused("This study is being analysed. Review the result, then mark it ready.")
     if study.current_analysis_id is None:
         raise Refused("This study has no result to sign. Analyse it again, or void it.")
-    save_fields(study, ready_at=study.ready_at or timezone.now(), ready_by=actor, ready_note=note)
+    study.change(ready_at=study.ready_at or timezone.now(), ready_by=actor, ready_note=note)
     audit.record(actor, audit.Action.CHANGED, study, "Marked ready to sign")
 
 
@@ -45,7 +42,7 @@ def mark_ready(*, actor: User, study_id: UUID, note: str = "") -> None:
 def take_back(*, actor: User, study_id: UUID) -> None:
     study = lock_for_change(study_id)
     if study.is_ready:
-        save_fields(study, **NOT_READY)
+        study.change(**NOT_READY)
         audit.record(actor, audit.Action.CHANGED, study, "Taken out of the signing queue")
 
 
@@ -56,7 +53,7 @@ def void_study(*, actor: User, study_id: UUID, reason: str) -> None:
     _check_may_withdraw(actor, study)
     if not reason.strip():
         raise Refused("Say why the study is voided.")
-    save_fields(study, voided_at=timezone.now(), voided_by=actor, void_reason=reason, **NOT_READY)
+    study.change(voided_at=timezone.now(), voided_by=actor, void_reason=reason, **NOT_READY)
     refresh_outcome(study)
     audit.record(actor, audit.Action.CHANGED, study, "Voided")
 
@@ -66,19 +63,13 @@ def restore_study(*, actor: User, study_id: UUID) -> None:
     study = Study.objects.select_for_update().get(pk=study_id)
     if study.is_voided:
         _check_may_withdraw(actor, study)
-        save_fields(study, voided_at=None, voided_by=None, void_reason="")
+        study.change(voided_at=None, voided_by=None, void_reason="")
         refresh_outcome(study)
         audit.record(actor, audit.Action.CHANGED, study, "Restored after voiding")
 
 
 def _check_may_withdraw(actor: User, study: Study) -> None:
-    if own_reports(study).exists() and not allows(actor, Right.SIGN):
+    if study.reports.exists() and not allows(actor, Right.SIGN):
         raise Refused(
             "A report on this study has been signed, so only a physician can void or restore it."
         )
-
-
-def save_fields(study: Study, **values: Any) -> None:
-    for name, value in values.items():
-        setattr(study, name, value)
-    study.save(update_fields=list(values))

@@ -1,6 +1,5 @@
 """A study's PDF: the stored one once it is signed, else a preliminary one made now."""
 
-from dataclasses import replace
 from functools import partial
 
 from django.core.files.base import ContentFile
@@ -23,6 +22,7 @@ from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
 from apnea_web.studies.signal_store import read_excerpt
+from apnea_web.studies.verdict import Verdict
 
 _RESTORE = "Ask your administrator to restore it from a backup."
 
@@ -32,8 +32,8 @@ class UnavailableFile(Refused):
 
 
 def current_pdf(study: Study) -> bytes:
-    if study.signed_report:
-        return stored_pdf(study.signed_report)
+    if study.standing_report and not study.is_voided:
+        return stored_pdf(study.standing_report)
     return compose(study, require_standing_result(study)).pdf()
 
 
@@ -72,7 +72,7 @@ def compose(study: Study, result: Result, report: Report | None = None) -> Docum
         laboratory=laboratory_of(study),
         signature=_signature(report) if report else None,
     )
-    verdict = replace(study.verdict, signed_conclusion=report.conclusion if report else "")
+    verdict = Verdict.from_stored(report.verdict) if report else study.verdict
     try:
         return Document(
             report_content(result, verdict, details, partial(read_excerpt, study.signals_prefix))

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 
 from apnea_web.studies.verdict import HEADLINES
@@ -12,11 +14,18 @@ class DraftForm(forms.Form):
     interpretation = forms.CharField(max_length=20_000, required=False)
 
 
+class _Keys(forms.MultipleChoiceField):
+    def valid_value(self, value: Any) -> bool:
+        """Any: signing itself finds out whether the alerts have changed meanwhile."""
+        return True
+
+
 class SignForm(DraftForm):
     interpretation = forms.CharField(
         max_length=20_000, widget=forms.Textarea({"rows": 6, "dir": "auto"})
     )
     is_confirmed = forms.BooleanField(label="I sign against the findings", required=False)
+    acknowledged = _Keys(required=False)
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
 

@@ -12,10 +12,10 @@ class Report(models.Model):
     #: Whom it was signed for: a reopened study can be moved. None if that patient was erased
     #: before reports kept theirs.
     patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="reports")
-    #: The patient's record as it was signed; see ``identity.py``.
+    #: The patient's record as it was signed; see ``studies/identity.py``.
     identity = models.JSONField(default=dict)
-    #: ``Study.circumstances`` as they were signed.
-    circumstances = models.JSONField(default=dict)
+    #: ``Verdict.to_stored()``: the words, figures and alerts that were signed.
+    verdict = models.JSONField(default=dict)
     #: 1 for the first report, 2 for its first amendment, and so on.
     version = models.PositiveSmallIntegerField()
     amendment_reason = models.TextField(blank=True)

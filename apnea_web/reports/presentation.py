@@ -9,7 +9,6 @@ from apnea_web.dates import format_date
 from apnea_web.reports import wording
 from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.identity import changes_since_signing
 from apnea_web.reports.key_figures import KeyFigures, key_figures
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.models import Edit, Study
@@ -30,7 +29,6 @@ def study_context(study: Study) -> dict[str, Any]:
         "simulated": wording.SIMULATED if study.is_simulated else None,
         "warnings": study_warnings(study),
         "clock_warning": clock_warning(study),
-        "changes_since_signing": changes_since_signing(study),
     }
     result = reviewed_result(study)
     if result is None:

@@ -1,4 +1,4 @@
-"""Signs that a recording is filed under the wrong patient, or twice."""
+"""Whose night a study is, and signs that it is filed under the wrong patient, or twice."""
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -8,6 +8,12 @@ from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.studies.header import stored_subject
 from apnea_web.studies.models import Study
+from apnea_web.studies.verdict.since_signing import IDENTITY_TITLES
+
+
+def identity_of(patient: Patient) -> dict[str, str]:
+    """As a report keeps it."""
+    return {name: str(getattr(patient, name)) for name in IDENTITY_TITLES}
 
 
 def copies_of(sha256: str) -> QuerySet[Study]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from uuid import UUID
 
-from django.db.models import Case, F, Q, QuerySet, Value, When
+from django.db.models import Case, F, Prefetch, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce, TruncDate
 
 from apnea_web.patients.search import matching
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Status, Study
+from apnea_web.studies.outdated import refresh_outdated
 
 STATES = {
     "analysing": "Analysing",
@@ -39,12 +40,15 @@ def select_keys(
     *, search: str = "", status: str = "", finding: str = "", sort: str = ""
 ) -> QuerySet[Study, UUID]:
     """The ids of the studies that match, in order. Voided ones only if they are asked for.
+    Unless a sort is chosen, the urgent ones come first.
 
     Ids, because the database sorts whatever is selected: whole rows make a late page slow.
     """
+    refresh_outdated()
     studies = Study.objects.filter(
         matching(search, through="patient__"), voided_at__isnull=status != "voided"
     )
+    first = () if sort else ("-is_urgent",)
     sort = sort or default_sort(status)
     name = SORTS[sort.removeprefix("-")]
     # Each only where it is used, since it stays a join even then.
@@ -57,15 +61,18 @@ def select_keys(
     if finding:
         studies = studies.filter(conclusion=finding)
     direction = F(name).desc if sort.startswith("-") else F(name).asc
-    ordered = studies.order_by(direction(nulls_last=True), "-created_at", "pk")
+    ordered = studies.order_by(*first, direction(nulls_last=True), "-created_at", "pk")
     return ordered.values_list("pk", flat=True)
 
 
 def listed_studies() -> QuerySet[Study]:
     """With what a row shows, and ``state``: a key of ``STATES``. No result's JSON is read."""
+    refresh_outdated()
+    others = Prefetch("patient__studies", Study.objects.defer("header"))
     return (
         Study.objects.select_related("patient", "latest_analysis", "ready_by")
         .defer("header", "latest_analysis__result", "latest_analysis__signals_prefix")
+        .prefetch_related(others, "resolutions")
         .annotate(state=_state())
     )
 

@@ -1,4 +1,5 @@
 import uuid
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -7,10 +8,18 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
-from analysis.notes import Note
-from analysis.scoring import Ahi
 from apnea_web.patients.models import Patient
-from apnea_web.studies.verdict import Verdict
+from apnea_web.studies.verdict import Resolved, Verdict, is_possible_date
+from apnea_web.studies.verdict.alerts import with_resolutions
+from apnea_web.studies.verdict.other_nights import OPPOSITES, PatientNight, disagreement
+
+#: For ``Study.change``.
+NOT_READY: dict[str, Any] = {"ready_at": None, "ready_by": None, "ready_note": ""}
+NOT_BEING_AMENDED: dict[str, Any] = {
+    "amended_report": None,
+    "amendment_reason": "",
+    "before_amendment": {},
+}
 
 
 class Status(models.TextChoices):
@@ -75,16 +84,17 @@ class Study(models.Model):
     #: The newest job that succeeded, so that a failed re-analysis hides nothing.
     current_analysis = models.ForeignKey("Analysis", models.SET_NULL, null=True, related_name="+")
 
-    # The outcome in brief, for lists; kept by ``outcome.refresh_outcome``. Show ``verdict``.
+    # Kept by ``outcome.refresh_outcome``. Show ``verdict``; the next four are to sort and filter.
+    stored_verdict = models.JSONField(default=dict)
     conclusion = models.CharField(max_length=20, choices=Decision, blank=True)
     decision = models.CharField(max_length=20, choices=Decision, blank=True)
-    reasons = models.JSONField(default=list)
-    research_model = models.CharField(max_length=255, blank=True)
+    ahi = models.FloatField(null=True)
+    #: Whether it has an urgent alert that nobody has resolved or signed for.
+    is_urgent = models.BooleanField(default=False)
     #: What the reviewers changed, in a few words.
     corrections = models.CharField(max_length=255, blank=True)
-    ahi = models.FloatField(null=True)
-    ahi_low = models.FloatField(null=True)
-    ahi_high = models.FloatField(null=True)
+    #: The rules that the stored verdict follows. On a mismatch it is made anew before any use.
+    rules_version = models.CharField(max_length=40, blank=True, db_index=True)
     #: Grows with every change to the result, so that nobody signs what they have not seen.
     revision = models.PositiveIntegerField(default=0)
 
@@ -108,6 +118,12 @@ class Study(models.Model):
     )
     #: Why a signed study was reopened, until it is signed again.
     amendment_reason = models.TextField(blank=True)
+    #: The report that still stands while the study is reopened.
+    amended_report = models.ForeignKey(
+        "reports.Report", models.SET_NULL, null=True, related_name="+"
+    )
+    #: What cancelling the amendment brings back; see ``reports/amending.py``.
+    before_amendment = models.JSONField(default=dict)
 
     class Meta:
         verbose_name_plural = "studies"
@@ -122,6 +138,12 @@ class Study(models.Model):
 
     def __str__(self) -> str:
         return f"Study {self.pk}"
+
+    def change(self, **values: Any) -> None:
+        """Sets these fields, and saves no others."""
+        for name, value in values.items():
+            setattr(self, name, value)
+        self.save(update_fields=list(values))
 
     @property
     def storage_prefix(self) -> str:
@@ -153,27 +175,64 @@ class Study(models.Model):
         return self.ready_at is not None and not self.is_signed and not self.is_voided
 
     @property
-    def verdict(self) -> Verdict:
-        """From this row alone."""
+    def standing_report(self) -> Any:
+        """The last signed ``Report``, if any, also while it is being amended."""
+        return self.signed_report or self.amended_report
+
+    @property
+    def own_verdict(self) -> Verdict:
+        """From this row alone, and so without the alert on another night."""
         if self.is_voided:
-            return Verdict(is_voided=True)
-        return Verdict(
-            decision=self.decision,
-            reasons=tuple(Note(**reason) for reason in self.reasons),
-            ahi=Ahi(self.ahi, self.ahi_low, self.ahi_high),
-            research_model=self.research_model,
-            signed_conclusion=self.conclusion if self.is_signed else "",
-            **self.circumstances,
+            return Verdict(headline="Voided")
+        return Verdict.from_stored(self.stored_verdict)
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.beside_other_nights(self.own_verdict)
+
+    def beside_other_nights(self, verdict: Verdict) -> Verdict:
+        """Compared when it is read, so that a change to one study need not lock the others."""
+        opposite = OPPOSITES.get(verdict.conclusion)
+        if opposite is None or self.patient.is_simulated:
+            return verdict
+        others = [each.as_night for each in self.other_studies if each.conclusion == opposite]
+        alerts = list(disagreement(replace(self.as_night, verdict=verdict), others))
+        return verdict.with_alerts(with_resolutions(alerts, self.resolved)) if alerts else verdict
+
+    @property
+    def other_studies(self) -> list["Study"]:
+        """The patient's that conclude something. Simulated and real ones are kept apart."""
+        return [
+            each
+            for each in self.patient.studies.all()
+            if each.pk != self.pk and each.conclusion and each.is_simulated == self.is_simulated
+        ]
+
+    @property
+    def as_night(self) -> PatientNight:
+        day = self.plausible_date
+        return PatientNight(
+            study_id=str(self.pk),
+            verdict=self.own_verdict,
+            day=day,
+            is_dated=day == self.recorded_on,
         )
 
     @property
-    def circumstances(self) -> dict[str, Any]:
-        """The fields of a verdict that neither a result nor a signature holds."""
+    def resolved(self) -> dict[str, Resolved]:
+        """The resolutions in force, by the key of their alert."""
         return {
-            "is_corrected": bool(self.corrections),
-            "epworth": self.epworth,
-            "on_treatment": self.on_treatment,
+            row.alert_key: Resolved(row.author_name, row.reason)
+            for row in self.resolutions.all()
+            if row.undone_at is None
         }
+
+    @property
+    def plausible_date(self) -> date:
+        """The night's date, or the upload's where that is unknown or cannot be right."""
+        received_on, born = timezone.localdate(self.created_at), self.patient.birth_date
+        is_possible = is_possible_date(self.night_date, born=born, received_on=received_on)
+        return self.night_date if is_possible else received_on
 
     @property
     def night_date(self) -> date:
@@ -260,6 +319,29 @@ class Edit(models.Model):
     @property
     def is_lights(self) -> bool:
         return self.kind in (self.Kind.LIGHTS_OFF, self.Kind.LIGHTS_ON)
+
+
+class Resolution(models.Model):
+    """A reviewer's word that an alert is settled. Rows are only added; undoing marks a row."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="resolutions")
+    #: ``Alert.key``: an alert that comes to say something else is open again.
+    alert_key = models.CharField(max_length=16)
+    reason = models.TextField()
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    #: As the report prints it.
+    author_name = models.CharField(max_length=320)
+    created_at = models.DateTimeField(auto_now_add=True)
+    undone_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Resolution {self.pk}"
 
 
 class Reservation(models.Model):

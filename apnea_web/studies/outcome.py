@@ -1,7 +1,7 @@
 """A study's result: the automatic one, and the one after the clinic's corrections."""
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date
 from typing import Any
 from uuid import UUID
@@ -10,10 +10,19 @@ from django.utils import timezone
 
 from analysis.scoring import Result, Review, rescore
 from apnea_web.errors import Refused
+from apnea_web.studies.header import stored_channels
+from apnea_web.studies.identity import identity_of
 from apnea_web.studies.models import Edit, Study
-from apnea_web.studies.verdict import ADULT_AGE_YEARS, Verdict, age_at_recording, shown
-
-# A migration calls ``refresh_outcome`` on historical rows, which have fields but no properties.
+from apnea_web.studies.verdict import (
+    ADULT_AGE_YEARS,
+    Alert,
+    Circumstances,
+    Verdict,
+    age_at_recording,
+)
+from apnea_web.studies.verdict.alerts import with_resolutions
+from apnea_web.studies.verdict.rules_version import rules_version
+from apnea_web.studies.verdict.since_signing import condition_changes, identity_changes
 
 _LIGHTS = (Edit.Kind.LIGHTS_OFF, Edit.Kind.LIGHTS_ON)
 
@@ -27,25 +36,11 @@ def automatic_result(study: Study) -> Result | None:
 def uncorrected_result(study: Study) -> Result | None:
     """With the patient's age and conditions, but without the edits."""
     automatic = automatic_result(study)
-    return shown(rescore(automatic, Review(conditions=_conditions(study)))) if automatic else None
+    return rescore(automatic, Review(conditions=_conditions(study))) if automatic else None
 
 
 def reviewed_result(study: Study) -> Result | None:
     """With the edits and the patient's conditions; for a signed study, as it was signed."""
-    result = _reviewed(study)
-    return shown(result) if result else None
-
-
-def result_as_json(study: Study) -> dict[str, Any] | None:
-    """The reviewed result. One that release 0.1.0 stored keeps the numbers that programs have had
-    of it, even an AHI that its verdict no longer shows."""
-    result = _reviewed(study)
-    if result is None:
-        return None
-    return result.to_dict()
-
-
-def _reviewed(study: Study) -> Result | None:
     if study.signed_report:
         return Result.from_dict(study.signed_report.result)
     automatic = automatic_result(study)
@@ -109,20 +104,53 @@ def lock_for_change(study_id: UUID) -> Study:
         raise Refused("This study is voided, and cannot be changed.")
     if study.is_signed:
         raise Refused("This study is signed. A physician must start an amendment to change it.")
+    if is_outdated(study):
+        refresh_outcome(study)
     return study
 
 
-def refresh_outcome(study: Study) -> Result | None:
+def is_outdated(study: Study) -> bool:
+    return study.current_analysis_id is not None and study.rules_version != rules_version()
+
+
+def refresh_outcome(study: Study) -> None:
     """Call with the row locked, after any change that bears on the verdict or the report."""
     if study.corrected_date or study.current_analysis:
         # First, since the patient's age follows from it.
         study.recorded_on = study.corrected_date or _date_in_file(study)
-    result = reviewed_result(study)
-    columns = _columns(study, result) | {"revision": study.revision + 1}
-    for name, value in columns.items():
-        setattr(study, name, value)
-    study.save(update_fields=[*columns, "recorded_on"])
-    return result
+    report = study.standing_report
+    signed = Verdict.from_stored(report.verdict) if report else None
+    if signed and study.is_signed:
+        if study.edits.exists():
+            study.corrections = _corrections(study, require_result(study))
+        verdict = signed
+    elif result := reviewed_result(study):
+        study.corrections = _corrections(study, result)
+        verdict = Verdict.of(result, _circumstances(study))
+        verdict = verdict.amending(signed) if signed else verdict
+    else:
+        verdict = Verdict.from_stored(study.stored_verdict)
+    if signed:
+        verdict = verdict.with_alerts(_alerts_since_signing(study, signed))
+    store_verdict(study, verdict, signed)
+
+
+def store_verdict(study: Study, verdict: Verdict, signed: Verdict | None = None) -> None:
+    acknowledged = {alert.key for alert in signed.alerts} if signed else set()
+    stored = verdict.to_stored()
+    if study.is_voided:
+        verdict = Verdict()
+    study.change(
+        stored_verdict=stored,
+        conclusion=verdict.conclusion,
+        decision=verdict.decision,
+        ahi=verdict.ahi.estimate,
+        is_urgent=any(each.is_urgent and each.key not in acknowledged for each in verdict.alerts),
+        corrections=study.corrections,
+        recorded_on=study.recorded_on,
+        rules_version=rules_version(),
+        revision=study.revision + 1,
+    )
 
 
 def _date_in_file(study: Study) -> date | None:
@@ -131,25 +159,24 @@ def _date_in_file(study: Study) -> date | None:
     return date.fromisoformat(day) if day else None
 
 
-def _columns(study: Study, result: Result | None) -> dict[str, Any]:
-    """What a study's row keeps of its reviewed result."""
-    if result is None:
-        return {}
-    verdict = Verdict.of(
-        result,
-        signed_conclusion=study.signed_report.conclusion if study.signed_report else "",
-        is_voided=study.voided_at is not None,
+def _circumstances(study: Study) -> Circumstances:
+    kinds = {channel.kind for channel in stored_channels(study.header)}
+    return Circumstances(
+        is_corrected=bool(study.corrections),
+        conditions=tuple(sorted(_conditions(study))),
+        epworth=study.epworth,
+        bmi=study.bmi,
+        on_treatment=study.on_treatment,
+        has_airflow_and_effort=kinds >= {"airflow", "effort"},
     )
-    return {
-        "conclusion": verdict.conclusion,
-        "decision": verdict.decision,
-        "reasons": [asdict(reason) for reason in verdict.reasons],
-        "ahi": verdict.ahi.estimate,
-        "ahi_low": verdict.ahi.low,
-        "ahi_high": verdict.ahi.high,
-        "research_model": verdict.research_model,
-        "corrections": _corrections(study, result),
-    }
+
+
+def _alerts_since_signing(study: Study, signed: Verdict) -> list[Alert]:
+    alerts = (
+        *condition_changes(signed.circumstances.conditions, _conditions(study)),
+        *identity_changes(study.standing_report.identity, identity_of(study.patient)),
+    )
+    return with_resolutions(alerts, study.resolved)
 
 
 def _corrections(study: Study, result: Result) -> str:

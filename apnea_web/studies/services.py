@@ -8,6 +8,7 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
+from django.utils.crypto import salted_hmac
 
 from analysis.method_table import MethodError
 from analysis.models import SHIPPED_FOLDER, available_models, model_files
@@ -26,6 +27,8 @@ from apnea_web.studies.reservations import redeem, reserved
 
 #: ``channel``, ``rate`` in Hz, ``model``, and the keys of ``METHOD_TABLES``.
 Options = Mapping[str, Any]
+# No key from the API can begin so, since a header is Latin-1.
+_SEALED = "…"
 
 
 def create_study(
@@ -72,12 +75,21 @@ def create_study(
     return study
 
 
+def sealed_key(key: str) -> str:
+    """An idempotency key in a form that says nothing, and that a repeat still finds."""
+    if not key or key.startswith(_SEALED):
+        return key
+    return _SEALED + salted_hmac("studies.idempotency", key, algorithm="sha256").hexdigest()
+
+
 def _first_try(study: Study) -> Study | None:
     """The study that an earlier request with this one's key has made."""
     if not study.idempotency_key:
         return None
     own = Study.objects.filter(created_by=study.created_by).exclude(idempotency_key="")
-    first = own.filter(idempotency_key=study.idempotency_key).first()
+    first = own.filter(
+        idempotency_key__in=(study.idempotency_key, sealed_key(study.idempotency_key))
+    ).first()
     if first and (first.sha256, first.patient_id) != (study.sha256, study.patient_id):
         raise Refused(
             "This Idempotency-Key was used for another recording or patient. Give each night a "

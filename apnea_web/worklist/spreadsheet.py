@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
-from apnea_web.reports.exports.spreadsheet import inert
+from apnea_web.reports.exports.spreadsheet import ALERT_COLUMNS, alert_cells, inert
 from apnea_web.studies.listing import fetch
 from apnea_web.studies.models import Study
 
@@ -24,6 +24,7 @@ _HEADS = (
     "status", "finding", "ahi", "ahi_low", "ahi_high", "simulated", "study_id",
     "finding_basis", "automatic_decision", "ahi_text", "why_inconclusive", "corrections",
     "research_model", "indication", "referrer", "bmi", "epworth", "on_treatment", "void_reason",
+    *ALERT_COLUMNS, "being_amended",
 )  # fmt: skip
 
 
@@ -42,15 +43,17 @@ def _pieces(keys: Sequence[UUID], zone: tzinfo) -> Iterator[bytes]:
     yield codecs.BOM_UTF8 + _lines([_HEADS])
     for first in range(0, len(keys), STUDIES_PER_QUERY):
         studies = fetch(keys[first : first + STUDIES_PER_QUERY])
-        yield _lines(_row(study, zone) for study in studies)
+        with timezone.override(zone):
+            lines = _lines(map(_row, studies))
+        yield lines
 
 
-def _row(study: Any, zone: tzinfo) -> list[object]:
+def _row(study: Any) -> list[object]:
     patient, verdict = study.patient, study.verdict
     return [
         *(patient.record_number, patient.family_name, patient.given_name, patient.birth_date),
         study.recorded_on,
-        f"{study.created_at.astimezone(zone):%Y-%m-%d %H:%M}",
+        f"{timezone.localtime(study.created_at):%Y-%m-%d %H:%M}",
         study.state,
         verdict.conclusion,
         *(verdict.ahi.estimate, verdict.ahi.low, verdict.ahi.high),
@@ -64,6 +67,8 @@ def _row(study: Any, zone: tzinfo) -> list[object]:
         verdict.research_model,
         *(study.indication, study.referrer, study.bmi, study.epworth, study.on_treatment),
         study.void_reason,
+        *alert_cells(verdict).values(),
+        verdict.is_being_amended,
     ]
 
 

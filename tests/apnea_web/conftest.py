@@ -158,6 +158,7 @@ def sign(study, physician):
             interpretation=interpretation,
             conclusion=conclusion,
             is_confirmed=True,
+            acknowledged=[alert.key for alert in study.verdict.alerts],
         )
         study.refresh_from_db()
         return report

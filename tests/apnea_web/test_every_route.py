@@ -12,7 +12,7 @@ from apnea_web.accounts.tokens import create_token
 METHODS = ("GET", "POST", "PUT", "DELETE")
 OPEN = {"/healthz", "/sign-in/", "/set-up/<str:key>/"}
 ADMINISTRATORS = re.compile(r"^/(users|tokens|clinic|audit|storage)/|/(erase|adopt|withdraw)/$")
-PHYSICIANS = re.compile(r"^/studies/.*/(sign|sign/preview|amend)/$")
+PHYSICIANS = re.compile(r"^/studies/.*/(sign|sign/preview|amend|amend/cancel)/$")
 
 
 def routes(resolver=None, prefix="/"):

@@ -13,11 +13,10 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.submission import form_data, refusal_shown
 from apnea_web.patient_studies import services
-from apnea_web.patient_studies.trend import drawn_on, trend
+from apnea_web.patient_studies.trend import trend
 from apnea_web.patients.conditions import conditions_today, effect
 from apnea_web.patients.forms import EditPatientForm
 from apnea_web.patients.models import Patient
-from apnea_web.reports.identity import changes_since_signing
 from apnea_web.studies.listing import listed_studies
 
 
@@ -26,7 +25,7 @@ from apnea_web.studies.listing import listed_studies
 def detail(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
     patient = get_object_or_404(Patient, pk=patient_id)
     studies = list(listed_studies().filter(patient=patient))
-    studies.sort(key=lambda study: (not study.is_voided, drawn_on(study), study.created_at))
+    studies.sort(key=lambda study: (not study.is_voided, study.plausible_date, study.created_at))
     audit.record(request.user, audit.Action.VIEWED, patient)
     context = {
         "patient": patient,
@@ -34,7 +33,6 @@ def detail(request: SignedInRequest, patient_id: UUID) -> HttpResponse:
         "conditions": [(found, effect(found)) for found in conditions_today(patient)],
         "studies": studies[::-1],
         "trend": trend(studies),
-        "outdated": [study for study in studies if changes_since_signing(study)],
         "withdrawn": patient.reports.exclude(study__patient=patient).defer("result"),
     }
     return render(request, "patient_studies/patient.html", context)

@@ -17,7 +17,9 @@ from apnea_web.patient_studies.forms import EditDetailsForm, HandOffForm, VoidFo
 from apnea_web.patients import picker
 from apnea_web.patients.forms import ChoosePatientForm
 from apnea_web.patients.identity import header_warnings
+from apnea_web.references.lookup import reference_of
 from apnea_web.reports.identity import own_reports
+from apnea_web.reports.presentation import describe_referral
 from apnea_web.studies.header import stored_subject
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Study
@@ -28,15 +30,28 @@ from apnea_web.studies.models import Study
 def move(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     study, form = get_study(study_id), ChoosePatientForm(form_data(request))
     target, warnings = form.chosen(), []
+    keep_scoring = request.POST.get("scoring") == "keep"
     if target:
         warnings = header_warnings(stored_subject(study.header), target)
         if not warnings or request.POST.get("despite_warnings") == str(target.pk):
             with refusal_shown(form):
-                services.move_study(actor=request.user, study_id=study.pk, patient_id=target.pk)
+                services.move_study(
+                    actor=request.user,
+                    study_id=study.pk,
+                    patient_id=target.pk,
+                    keep_scoring=keep_scoring,
+                )
                 messages.success(request, "The study is moved.")
                 return redirect("review:study", study.pk)
-    choices = picker.choices(chosen=target)
-    return _page(request, "move", study, form, target=target, warnings=warnings, choices=choices)
+    context = {
+        "target": target,
+        "warnings": warnings,
+        "choices": picker.choices(chosen=target),
+        "may_move": services.may_move(request.user, study),
+        "referral": describe_referral(Study(**{n: getattr(study, n) for n in services.REFERRAL})),
+        "reference": reference_of(study),
+    }
+    return _page(request, "move", study, form, **context)
 
 
 @requires(Right.WORK)

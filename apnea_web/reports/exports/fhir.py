@@ -11,11 +11,11 @@ from apnea_web.accounts.models import Clinic
 from apnea_web.reports import wording
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.documents import current_pdf, stored_pdf
-from apnea_web.reports.identity import identity_of, own_reports
 from apnea_web.reports.models import Report
+from apnea_web.studies.identity import identity_of
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
-from apnea_web.studies.verdict import HEADLINES, NOT_RULED_OUT, Verdict, shown
+from apnea_web.studies.verdict import NOT_RULED_OUT, Alert, Verdict
 
 #: LOINC's codes for the AHI and for polysomnography describe a measurement that this is not.
 LOCAL_CODES = "urn:apnea-web:codes"
@@ -28,10 +28,11 @@ Json = dict[str, Any]
 
 def bundle(study: Study) -> Json:
     """Of the last signed report, also while it is being amended; else of the study as it is."""
-    signed = own_reports(study).last()
+    signed = study.standing_report
     if signed:
-        result, pdf = shown(Result.from_dict(signed.result)), stored_pdf(signed)
-        verdict = Verdict.of(result, signed_conclusion=signed.conclusion, **signed.circumstances)
+        result, pdf = Result.from_dict(signed.result), stored_pdf(signed)
+        # A receiver must hear of the alerts that arose after signing too.
+        verdict = Verdict.from_stored(signed.verdict).with_alerts(study.verdict.alerts)
     else:
         result, pdf, verdict = require_standing_result(study), current_pdf(study), study.verdict
     day = NightClock.of(result).start_date
@@ -50,7 +51,8 @@ def bundle(study: Study) -> Json:
         "code": _code("ecg-apnea-screening", "Sleep apnea screening from a single-lead ECG"),
         "result": [{"reference": key.urn} for key in (estimate_id, *oximetry)],
         "conclusion": _conclusion(study, result, verdict, signed),
-        "conclusionCode": [_code(verdict.conclusion, HEADLINES[verdict.conclusion])],
+        "conclusionCode": [_code(verdict.conclusion, verdict.headline)],
+        **({"extension": [_alert(alert) for alert in verdict.alerts]} if verdict.alerts else {}),
         "presentedForm": [
             {"contentType": "application/pdf", "data": base64.b64encode(pdf).decode()}
         ],
@@ -85,6 +87,7 @@ def _status(study: Study, signed: Report | None) -> str:
 def _conclusion(study: Study, result: Result, verdict: Verdict, signed: Report | None) -> str:
     sentences = [
         f"{verdict.headline}.",
+        *(alert.line for alert in verdict.all_alerts),
         signed.interpretation if signed else "",
         f"{verdict.decision_title}: {verdict.automatic_text}.",
         *(note.text for note in (*verdict.reasons, *result.cautions)),
@@ -97,19 +100,32 @@ def _conclusion(study: Study, result: Result, verdict: Verdict, signed: Report |
     return " ".join(filter(None, sentences))
 
 
+def _alert(alert: Alert) -> Json:
+    parts = [
+        {"url": "code", "valueCode": alert.code},
+        {"url": "level", "valueCode": alert.level},
+        {"url": "text", "valueString": alert.text},
+    ]
+    return {"url": "urn:apnea-web:alert", "extension": parts}
+
+
 def _estimate(result: Result, verdict: Verdict) -> Json:
     ahi = verdict.ahi
     value = _value(verdict.point, "/h", "unknown" if verdict.applies else "not-applicable")
     if verdict.point is None and ahi.low is not None and ahi.high is not None:
         value = {"valueRange": {"low": _quantity(ahi.low, "/h"), "high": _quantity(ahi.high, "/h")}}
     per_hour = result.apnea_minutes_per_hour if verdict.applies else None
-    sleep_minutes = result.sleep.minutes if result.sleep else None
-    notes = [*(note.text for note in (*verdict.reasons, *result.cautions)), verdict.research_notice]
+    sleep_minutes = result.sleep.minutes
+    notes = [
+        *(alert.line for alert in verdict.all_alerts),
+        *(note.text for note in (*verdict.reasons, *result.cautions)),
+        verdict.research_notice,
+    ]
     return {
         "resourceType": "Observation",
         "code": _code("ecg-estimated-ahi", "Apnea-hypopnea index, estimated from the ECG"),
         **value,
-        "interpretation": [_code(verdict.conclusion, HEADLINES[verdict.conclusion])],
+        "interpretation": [_code(verdict.conclusion, verdict.headline)],
         "method": {"text": wording.describe_method(result)},
         "note": [{"text": text} for text in notes if text],
         "component": [

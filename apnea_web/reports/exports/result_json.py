@@ -4,17 +4,16 @@ from typing import Any
 
 from apnea_web.reports.models import Report
 from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_standing_result, result_as_json
+from apnea_web.studies.outcome import require_standing_result
 
 
 def result_json(study: Study) -> dict[str, Any]:
-    require_standing_result(study)
-    verdict = study.verdict
+    result, verdict = require_standing_result(study), study.verdict
     return {
         "conclusion": verdict.conclusion,
         "verdict": verdict.to_dict(),
-        "signed_report": _signed(study.signed_report) if study.signed_report else None,
-        **(result_as_json(study) or {}),
+        "signed_report": _signed(study.standing_report) if study.standing_report else None,
+        **result.to_dict(),
     }
 
 

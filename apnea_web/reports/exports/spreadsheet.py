@@ -2,18 +2,27 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 
 from analysis.events import Event
-from analysis.scoring import Minute, OximetryFigures, Result
+from analysis.scoring import Minute, Result
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.wording import describe_calibration
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
+from apnea_web.studies.verdict import Verdict
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
-# Programs read these by position too: add at the end.
+# Where the list separator is a semicolon, a field's quotes go unseen. What follows a semicolon or
+# a line break then begins a cell too.
+_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\r\n]))(?=[ \t"]*[=+\-@＝＋－＠])')
+ALERT_COLUMNS = ("alerts", "alert_level", "alert_text")
+# Programs read all columns by position too: add at the end of a row.
+_VERDICT_COLUMNS = (
+    "conclusion", "concluded_by", "automatic_decision", "corrected", "research_only", "headline",
+    "ahi_text", "advice",
+)  # fmt: skip
+_FIRST_OXIMETRY_COLUMNS = ("odi_3", "odi_4", "mean", "lowest", "minutes_below_90", "valid_minutes")
 _MINUTE_COLUMNS = (
     "start_s", "label", "probability", "unscored_reason", "edited", "heart_rate_bpm",
     "breaths_per_minute", "signal_quality", "simulated", "breathing_confidence", "asleep",
@@ -24,9 +33,10 @@ _MINUTE_COLUMNS = (
 def summary_csv(study: Study) -> bytes:
     """One row, with the same columns for every study."""
     result, verdict = require_standing_result(study), study.verdict
+    said = verdict.to_dict()
     row = {
         "study_id": study.pk,
-        **verdict.to_dict(),
+        **{name: said[name] for name in _VERDICT_COLUMNS},
         "ahi": verdict.ahi.estimate,
         "ahi_low": verdict.ahi.low,
         "ahi_high": verdict.ahi.high,
@@ -34,39 +44,55 @@ def summary_csv(study: Study) -> bytes:
         "reasons": " ".join(reason.code for reason in verdict.reasons),
         "cautions": " ".join(caution.code for caution in result.cautions),
         "scored_minutes": result.scored_minutes,
-        "sleep_minutes": result.sleep.minutes if result.sleep else None,
-        **{
-            f"oximetry_{field.name}": getattr(result.oximetry, field.name, None)
-            for field in fields(OximetryFigures)
-        },
+        "sleep_minutes": result.sleep.minutes,
+        **_oximetry(result, _FIRST_OXIMETRY_COLUMNS),
         "signals_used": " ".join(result.signals_used),
         "model": result.provenance.model.name,
         "calibration": describe_calibration(result),
         "simulated": study.is_simulated,
+        **alert_cells(verdict),
+        "being_amended": verdict.is_being_amended,
     }
     return write_csv(list(row), [list(row.values())])
 
 
-def minutes_csv(result: Result, is_simulated: bool) -> bytes:
-    return _timed_csv(result, result.minutes, _MINUTE_COLUMNS, is_simulated)
+def alert_cells(verdict: Verdict) -> dict[str, str]:
+    """The codes of the open alerts, the level of the gravest, and every alert in words."""
+    cells = (
+        " ".join(dict.fromkeys(alert.code for alert in verdict.alerts)),
+        verdict.alerts[0].level if verdict.alerts else "",
+        " ".join(alert.line for alert in verdict.all_alerts),
+    )
+    return dict(zip(ALERT_COLUMNS, cells, strict=True))
 
 
-def events_csv(result: Result, is_simulated: bool) -> bytes:
+def _oximetry(result: Result, names: Sequence[str]) -> dict[str, float | None]:
+    return {f"oximetry_{name}": getattr(result.oximetry, name, None) for name in names}
+
+
+def minutes_csv(study: Study) -> bytes:
+    result = require_standing_result(study)
+    return _timed_csv(study, result, result.minutes, _MINUTE_COLUMNS)
+
+
+def events_csv(study: Study) -> bytes:
+    result = require_standing_result(study)
     columns = ("start_s", "end_s", "kind", "size", "simulated")
-    return _timed_csv(result, result.events, columns, is_simulated)
+    return _timed_csv(study, result, result.events, columns)
 
 
 def _timed_csv(
-    result: Result, rows: Iterable[Minute | Event], columns: Sequence[str], is_simulated: bool
+    study: Study, result: Result, rows: Iterable[Minute | Event], columns: Sequence[str]
 ) -> bytes:
-    clock = NightClock.of(result)
+    """Each row ends in the codes of the study's open alerts, so that no cut of it loses them."""
+    clock, alerts = NightClock.of(result), alert_cells(study.verdict)["alerts"]
 
     def cell(row: Minute | Event, name: str) -> object:
-        return is_simulated if name == "simulated" else getattr(row, name)
+        return study.is_simulated if name == "simulated" else getattr(row, name)
 
     return write_csv(
-        ["clock_time" if clock.start_time else "elapsed_time", *columns],
-        ([clock.at(row.start_s), *(cell(row, name) for name in columns)] for row in rows),
+        ["clock_time" if clock.start_time else "elapsed_time", *columns, "alerts"],
+        ([clock.at(row.start_s), *(cell(row, name) for name in columns), alerts] for row in rows),
     )
 
 
@@ -80,10 +106,5 @@ def write_csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def inert(cell: object) -> object:
-    if not isinstance(cell, str):
-        return cell
-    # Where the list separator is a semicolon, what follows one begins a cell too.
-    parts = cell.split(";")
-    return ";".join(
-        f"'{p}" if p.lstrip(' \t\r\n"').startswith(_FORMULA_STARTS) else p for p in parts
-    )
+    """Text that a spreadsheet would run gets an apostrophe before it."""
+    return _BEFORE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell

@@ -41,7 +41,8 @@ def sign(request: SignedInRequest, study_id: UUID) -> HttpResponse:
         study = get_study(study_id)
     if form.is_bound and form.data.get("revision") != str(study.revision):
         # The page that comes back shows the findings as they are now, which nobody has confirmed.
-        form.data = request.POST.dict() | {"revision": study.revision, "is_confirmed": False}
+        unconfirmed = {"revision": study.revision, "is_confirmed": False, "acknowledged": []}
+        form.data = request.POST.dict() | unconfirmed
     audit.record(request.user, audit.Action.VIEWED, study)
     context = {
         "form": form,
@@ -56,11 +57,11 @@ def sign(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 def preview(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     """The pages of the report as it would be signed. Nothing is stored."""
     study, form = get_study(study_id), DraftForm(request.POST)
-    draft = None
-    if form.is_valid():
-        draft = services.draft_report(study, request.user, **form.cleaned_data)
     try:
-        pages = compose(study, require_standing_result(study), draft).page_images()
+        result, draft = require_standing_result(study), None
+        if form.is_valid():
+            draft = services.draft_report(study, request.user, **form.cleaned_data)
+        pages = compose(study, result, draft).page_images()
     except Refused as refusal:
         return render(request, "reports/preview.html", {"refusal": refusal})
     context = {"pages": [b64encode(page).decode() for page in pages]}
@@ -78,10 +79,21 @@ def amend(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     return render(request, "reports/amend.html", {"study": study, "form": form})
 
 
+@require_POST
+@requires(Right.SIGN)
+def cancel_amendment(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    try:
+        services.cancel_amendment(study_id=get_study(study_id).pk, actor=request.user)
+        messages.success(request, "The amendment is cancelled. The study is as it was signed.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("review:study", study_id)
+
+
 def _initial(study: Study) -> dict[str, Any]:
     """An amendment starts from what was signed. A paper's model proposes no conclusion."""
     earlier = own_reports(study).last()
-    proposed = None if study.research_model else study.decision
+    proposed = None if study.own_verdict.research_model else study.decision
     return {
         "revision": study.revision,
         "interpretation": earlier.interpretation if earlier else "",

@@ -130,7 +130,7 @@ def test_the_exports_say_what_the_page_says_and_keep_names_as_text(laboratory, g
 def test_the_queries_do_not_grow_with_the_nights(laboratory, django_assert_num_queries):
     for ahi in range(4):
         laboratory.add(ahi, 12)
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         assert all(night.study.patient and night.pair for night in compared_nights())
 
 

@@ -63,7 +63,7 @@ def test_signing_against_the_findings_and_amending(page, scripted):
 
     expect(page.get_by_text("<b>Cyclic</b> all night.")).to_be_visible()
     expect(page.locator("#verdict h2")).to_have_text("Sleep apnea likely")
-    expect(page.locator("#verdict")).to_contain_text("Automatic result: Normal screening")
+    expect(page.locator("#verdict")).to_contain_text("Automatic result: Moderate or severe")
     expect(button(page, "Mark normal")).to_be_hidden()
     with page.expect_download() as download:
         page.get_by_role("link", name="Export PDF").click()

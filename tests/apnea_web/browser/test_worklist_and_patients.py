@@ -6,7 +6,10 @@ from playwright.sync_api import expect
 
 from apnea_web.patients.models import Patient
 from apnea_web.studies.models import Analysis, Study
+from apnea_web.studies.outcome import store_verdict
+from apnea_web.studies.verdict import Verdict
 from tests.apnea_web.patients.records import add_patient, add_study
+from tests.apnea_web.studies.results import decided
 from tests.browsing import assert_accessible, sign_in
 
 
@@ -20,7 +23,7 @@ def test_the_worklist_is_searched_sorted_paged_and_live(page, technician, patien
     assert_accessible(page)
 
     rows.first.get_by_role("link").focus()
-    Study.objects.filter(pk=running.pk).update(decision="normal", conclusion="normal")
+    store_verdict(running, Verdict.of(decided("normal")))
     Analysis.objects.filter(study=running).update(status="done")
     expect(rows.first).to_contain_text("Normal")
     expect(rows.first.get_by_role("link")).to_be_focused()

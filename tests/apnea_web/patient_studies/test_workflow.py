@@ -100,14 +100,15 @@ def test_the_details_keep_to_their_ranges(post, night, name, taken, refused):
 
 
 def test_an_outdated_form_changes_only_what_its_user_changed(post, night):
+    revision = night.revision
     post("details", night, epworth=15)
     post("details", night, referrer="Dr Example", **{"initial-epworth": "", "epworth": ""})
-    assert (night.epworth, night.referrer, night.revision) == (15, "Dr Example", 2)
+    assert (night.epworth, night.referrer, night.revision) == (15, "Dr Example", revision + 2)
 
 
 @pytest.mark.parametrize(("epworth", "is_advised"), [(10, False), (11, True)])
 def test_the_worklist_advises_a_test_for_a_sleepy_patient(
-    post, night, client_of, technician, epworth, is_advised
+    post, scripted, client_of, technician, epworth, is_advised
 ):
-    post("details", night, epworth=epworth)
-    assert ("a sleep test is advised" in client_of(technician).get("/").text) is is_advised
+    post("details", scripted(), epworth=epworth)
+    assert ("further testing is advised" in client_of(technician).get("/").text) is is_advised

@@ -7,6 +7,8 @@ import pytest
 import wfdb
 from django.http import HttpResponse
 
+from apnea_web.patients.models import Patient
+from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import reviewed_result
 
 
@@ -59,6 +61,10 @@ def test_no_cell_of_the_worklist_is_a_formula(study, client):
         assert not any(cell.startswith(tuple("=+-@")) for cell in rows(response, delimiter)[1])
 
 
-def test_a_download_is_not_named_after_the_patient(study, export):
+def test_a_download_is_named_by_record_number_and_night(study, export):
     disposition = export("minutes.csv")["Content-Disposition"]
-    assert disposition == f'attachment; filename="simulated-{study.pk.hex[:8]}-minutes.csv"'
+    assert disposition == 'attachment; filename="simulated-T-001-2026-03-02-minutes.csv"'
+    Patient.objects.update(record_number='../7 "a";')
+    Study.objects.update(recorded_on=None, is_simulated=False)
+    disposition = export("minutes.csv")["Content-Disposition"]
+    assert disposition == f'attachment; filename="7-a-undated-{study.pk.hex[:8]}-minutes.csv"'

@@ -19,6 +19,7 @@ from apnea_web.reports.pdf.examples import typical_stretch
 from apnea_web.reports.services import sign
 from apnea_web.review.services import add_edit
 from apnea_web.studies.models import Analysis, Study
+from apnea_web.studies.outcome import refresh_outcome
 from apnea_web.studies.verdict import Verdict
 from tests.analysis.scoring.nights import falls, minutes, night, unscored
 from tests.pdfs import pdf_pages
@@ -99,7 +100,7 @@ def test_a_low_estimate_that_is_not_normal_is_no_value_in_fhir(scripted, export)
     study = scripted(minutes(300), unscored(100))
     estimate = Bundle.model_validate(export(study, "fhir.json").json()).entry[1].resource
     assert (study.ahi, estimate.valueQuantity) == (0, None)
-    assert float(estimate.valueRange.high.value) == study.ahi_high
+    assert float(estimate.valueRange.high.value) == study.verdict.ahi.high
 
 
 @pytest.mark.parametrize("unseen", ["people", "nights"])
@@ -122,6 +123,8 @@ def test_the_laboratory_s_scoring_and_the_referral_are_on_the_first_page(
     study = scripted()
     assert "Lab " not in pages(study)[0]
     Study.objects.update(indication="Snoring", referrer="Dr B", bmi=31.5, epworth=14)
+    study.refresh_from_db()
+    refresh_outcome(study)
     Reference.objects.create(
         study=study,
         ahi=16.2,
@@ -130,7 +133,7 @@ def test_the_laboratory_s_scoring_and_the_referral_are_on_the_first_page(
         created_by=technician,
     )
     front = pages(study)[0]
-    for words in ("Lab events", "Lab stages", "AHI: 16.2", "Normal screening", "test is advised"):
+    for words in ("Lab events", "Lab stages", "AHI: 16.2", "mild not", "test is advised"):
         assert words in front
     assert "Snoring · referred by Dr B · BMI 31.5 · Epworth 14 of 24" in front
 

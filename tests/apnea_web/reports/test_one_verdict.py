@@ -108,6 +108,7 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
             actor=physician,
             revision=study.revision,
             is_confirmed=True,
+            acknowledged=[alert.key for alert in study.verdict.alerts],
             **signature,
         )
     conclusion = outcome.signed_as or outcome.decision
@@ -137,7 +138,7 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
         texts.append(capsys.readouterr().out)
         assert main(["analyze", str(path), "--json", "-", *outcome.flags]) == 0
         printed = json.loads(capsys.readouterr().out)
-        assert (printed["decision"], printed["ahi"]["estimate"]) == (outcome.decision, estimate)
+        assert (printed["decision"], printed["ahi"]) == (outcome.decision, ahi)
         assert printed["severity"] == result["severity"]
     for text in texts:
         assert min((text.index(h), h) for h in HEADLINES.values() if h in text)[1] == headline

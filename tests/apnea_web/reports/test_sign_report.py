@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from apnea_web.accounts.models import Clinic
 from apnea_web.errors import Refused
+from apnea_web.patient_studies.services import correct_patient
 from apnea_web.reports import services
 from apnea_web.reports.documents import compose, current_pdf, stored_pdf
 from apnea_web.storage import delete_tree
@@ -14,6 +15,7 @@ from apnea_web.studies.outcome import reviewed_result
 from apnea_web.studies.runner import run_analysis
 from apnea_web.studies.services import analyse_again
 from tests.analysis.scoring.nights import minutes
+from tests.apnea_web.patients.records import add_study, form_of
 from tests.pdfs import pdf_pages, pdf_text
 
 
@@ -60,9 +62,10 @@ def test_signing_stores_the_very_pdf_and_freezes_the_study(study, sign, edit, te
 def test_the_study_says_when_the_record_has_changed_since_signing(study, sign, patient, client):
     sign()
     assert "record has changed" not in client.get(f"/studies/{study.pk}/").text
-    patient.family_name = "Renamed"
-    patient.save()
-    assert "keeps the family name “Testpatient”" in client.get(f"/studies/{study.pk}/").text
+    renamed = form_of(patient, family_name="Renamed")
+    correct_patient(actor=study.created_by, patient_id=patient.pk, **renamed)
+    (alert,) = client.get(f"/studies/{study.pk}/").context["verdict"].alerts
+    assert "keeps the family name “Testpatient”" in alert.text
 
 
 def test_an_amendment_keeps_the_earlier_report(study, sign, edit, physician, client):
@@ -138,8 +141,8 @@ def test_signing_with_the_findings_needs_none(study, post):
     assert "against" not in pdf_pages(stored_pdf(study.reports.get()))[0]
 
 
-def test_sign_and_next_opens_the_longest_waiting_study(study, scripted, post):
-    later, sooner = scripted(), scripted()
+def test_sign_and_next_opens_the_longest_waiting_study(study, post):
+    later, sooner = (add_study(study.patient, study.created_by) for _ in range(2))
     for each in (study, sooner, later):
         Study.objects.filter(pk=each.pk).update(ready_at=timezone.now())
     assert post(next="").url == f"/studies/{sooner.pk}/"

@@ -35,7 +35,7 @@ def test_a_paper_s_model_is_announced_and_can_be_taken_back(
 
     page = client.post(f"{address}analyses/{first}/current/", follow=True)
     assert "Base no clinical decision on it" not in page.text
-    assert page.context["verdict"].headline == "Normal screening"
+    assert page.context["verdict"].conclusion == "normal"
     assert page.context["result"].scored_minutes == 390
 
 

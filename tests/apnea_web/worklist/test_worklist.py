@@ -8,9 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apnea_web.studies.listing import SORTS
+from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Analysis, Study
 from apnea_web.worklist import spreadsheet
 from tests.apnea_web.patients.records import add_patient, add_study, mark_signed
+from tests.apnea_web.studies.results import alert
 
 ROWS = reverse("worklist:rows")
 
@@ -76,12 +78,9 @@ def test_a_signed_study_shows_the_physicians_conclusion(client, studies):
 
 
 def test_a_row_says_what_was_corrected_and_why_it_is_inconclusive(client, patient, physician):
-    reasons = [{"code": "irregular-rhythm", "text": "Much of the rhythm is irregular."}]
-    add_study(
-        patient, physician, decision="inconclusive", reasons=reasons, corrections="9 min excluded"
-    )
+    add_study(patient, physician, decision="inconclusive", corrections="9 min excluded")
     page = client.post(ROWS).text
-    assert "Irregular rhythm" in page
+    assert "Borderline" in page
     assert "9 min excluded" in page
 
 
@@ -96,6 +95,22 @@ def test_the_queue_has_what_can_be_signed_and_the_longest_wait_first(client, pat
     assert (context["studies"], context["queue_length"]) == ([first, second, third], 3)
 
 
+def test_urgent_nights_come_first_until_they_are_signed(client, patient, physician):
+    def ready(*alerts):
+        marks = {"ready_at": timezone.now(), "ready_by": physician}
+        return add_study(patient, physician, decision="apnea", alerts=alerts, **marks)
+
+    def listed(**asked):
+        return client.post(ROWS, asked).context["studies"]
+
+    first, urgent, last = ready(), ready(alert("urgent")), ready(alert("warning"))
+    assert listed() == [urgent, last, first]
+    assert listed(status="ready") == list(signing_queue()) == [urgent, first, last]
+    assert listed(sort="-uploaded") == [last, urgent, first]
+    mark_signed(urgent, physician)
+    assert listed() == [last, urgent, first]
+
+
 def test_the_csv_is_streamed_and_presents_the_verdict(client, studies, monkeypatch):
     monkeypatch.setattr(spreadsheet, "STUDIES_PER_QUERY", 3)
     Study.objects.filter(pk=studies["apnea"].pk).update(referrer="=1+1")
@@ -106,13 +121,13 @@ def test_the_csv_is_streamed_and_presents_the_verdict(client, studies, monkeypat
     assert [tuple(row[name] for name in shown) for row in rows] == [
         ("analysing", "", "", "", "", ""),
         ("failed", "", "", "", "", ""),
-        ("signed", "apnea", "Physician's conclusion", "normal", "under 5", ""),
+        ("signed", "apnea", "Physician's conclusion", "normal", "2 to 8 (likely range)", ""),
         (
             "to-review",
             "apnea",
             "Automatic result",
             "apnea",
-            "about 30, moderate to severe",
+            "about 30 (likely range 15 to 60)",
             "'=1+1",
         ),
     ]
@@ -145,6 +160,7 @@ def test_many_studies_take_the_same_few_queries(client, studies, patient, physic
     for asked in [{"page": 4}, {"search": "t-00"}, *({"sort": key} for key in SORTS)]:
         page, made = queries(asked)
         assert (page.paginator.count, len(page)) == (100, 25)
-        # The clinic, session and user, the count, the page's keys, its rows and the queue's length.
-        assert len(made) == len(with_four) == 7
+        # The clinic, session and user, two looks for outdated verdicts, the count, the page's
+        # keys, its rows, their patients' nights, their resolutions, and the queue's length.
+        assert len(made) == len(with_four) == 11
         assert not any('"result"' in sql for sql in made)
