@@ -56,6 +56,12 @@ class Options(Schema):
     rate: float | None = Field(
         None, gt=0, le=10_000, allow_inf_nan=False, description="Hz, for a file that states none"
     )
+    spo2_column: str | None = Field(
+        None,
+        max_length=200,
+        pattern=r"^[^\x00]*$",
+        description="For an oximeter's table that leaves it in doubt",
+    )
     model: str | None = None
     baseline: str | None = None
     detector: str | None = None

@@ -1,6 +1,7 @@
 """What a worker does with a job."""
 
 import logging
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,8 @@ def run_analysis(analysis_id: int) -> None:
                 result, checksums = _analyse(analysis, clinic, folder, prefix)
             kept = _keep(analysis, result, prefix, checksums)
     except Exception as error:
+        # Lets go of the night's arrays: after a MemoryError, the failure must still be recorded.
+        traceback.clear_frames(error.__traceback__)
         if is_outage(error):
             # The commit may have gone through. If not, the lease runs out and the job is repeated.
             logger.exception("Analysis %s lost the database or the storage.", analysis.pk)
@@ -97,14 +100,15 @@ def _analyse(
 
     options: dict[str, Any] = dict(analysis.options)
     given = (options.pop("channel", None), options.pop("rate", None), clinic.zone)
+    spo2_column = options.pop("spo2_column", None)
     # Kept even if the analysis fails, so that another channel can be chosen.
-    header = read_header(folder, *given)
+    header = read_header(folder, *given, spo2_column=spo2_column)
     Study.objects.filter(pk=analysis.study_id).update(
         header=header_to_json(header),
         recorded_on=analysis.study.corrected_date or header.start_date,
         is_simulated=analysis.study.is_simulated or header.is_simulated,
     )
-    recording = read_recording(folder, *given)
+    recording = read_recording(folder, *given, spo2_column=spo2_column)
     if analysis.model_storage_name:
         with default_storage.open(analysis.model_storage_name) as stored:
             options["model"] = parse_model(stored.read(), options["model"])
@@ -151,7 +155,10 @@ def _explain(error: Exception, analysis: Analysis) -> str:
     if isinstance(error, MissingFile):
         return MISSING_FILE_MESSAGE
     if isinstance(error, MemoryError):
-        return "The server ran out of memory. Try again, or upload a shorter recording."
+        return (
+            "The server ran out of memory while analysing this recording. The recording is kept. "
+            "Try again when no other night is being analysed, or export one night alone."
+        )
     if isinstance(error, SoftTimeLimitExceeded):
         return "The analysis took too long and was stopped. Try again with the default methods."
     return (

@@ -25,7 +25,7 @@ from apnea_web.studies.models import Analysis, Study, StudyFile
 from apnea_web.studies.outcome import lock_for_change
 from apnea_web.studies.reservations import redeem, reserved
 
-#: ``channel``, ``rate`` in Hz, ``model``, and the keys of ``METHOD_TABLES``.
+#: ``channel``, ``rate`` in Hz, ``spo2_column``, ``model``, and the keys of ``METHOD_TABLES``.
 Options = Mapping[str, Any]
 # No key from the API can begin so, since a header is Latin-1.
 _SEALED = "…"
@@ -105,8 +105,8 @@ def analyse_again(*, study_id: UUID, actor: User, options: Options | None = None
     if study.is_pending:
         raise Refused("This study is being analysed. Wait for that to finish.")
     last = study.latest_analysis.options if study.latest_analysis else {}
-    # The rate is a fact of the file, and holds until another is given. So is a list's column.
-    facts = ("rate",) if study.header.get("channels") else ("rate", "channel")
+    # The rate is a fact of the file, and holds until another is given. So is a table's column.
+    facts = ("rate", "spo2_column", *(() if study.header.get("channels") else ("channel",)))
     if options is None:
         options = last
     else:
@@ -125,7 +125,7 @@ def check_options(options: Options) -> dict[str, Any]:
                 raise Refused(f"There is no model {value!r}. Choose one of: {', '.join(names)}.")
         elif key == "rate":
             chosen[key] = float(value)
-        elif key != "channel":
+        elif key not in ("channel", "spo2_column"):
             try:
                 METHOD_TABLES[key].check(value)
             except MethodError as error:

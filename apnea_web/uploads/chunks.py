@@ -5,9 +5,10 @@ They go through the storage API, so any web process can take any chunk.
 
 import hashlib
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from django.core.files.base import ContentFile
@@ -93,6 +94,13 @@ def assembled(upload: Upload) -> Iterator[Assembly]:
                     whole.write(data)
             checksums.append(digest.hexdigest())
         yield Assembly(paths, checksums)
+
+
+@contextmanager
+def assembler() -> Iterator[Callable[[Upload], Assembly]]:
+    """Gives a function that assembles an upload when it is first asked for."""
+    with ExitStack() as folders:
+        yield cache(lambda upload: folders.enter_context(assembled(upload)))
 
 
 def _read_intact(upload: Upload, chunk: Chunk) -> bytes:

@@ -29,6 +29,9 @@ class Contents:
 def read_contents(paths: list[Path], answers: dict[str, str], zone: ZoneInfo) -> Contents:
     fs = float(answers["rate"]) if "rate" in answers else None
     try:
-        return Contents(outline=read_outline(paths, answers.get("channel"), fs, zone)[1])
+        _, outline = read_outline(
+            paths, answers.get("channel"), fs, zone, spo2_column=answers.get("spo2_column")
+        )
     except MissingDetailError as error:
         return Contents(question=Question(error.needs, str(error), error.previews))
+    return Contents(outline=outline)

@@ -53,6 +53,7 @@ class NightForm(forms.Form):
 
     rate = forms.FloatField(label="Sampling rate", required=False, min_value=1)
     channel = forms.CharField(required=False, max_length=200)
+    spo2_column = forms.CharField(required=False, max_length=200)
     joined = _UploadsField(required=False)
 
     def clean_rate(self) -> str:

@@ -21,6 +21,9 @@ class Inspection:
     answers: dict[str, str]
     checksums: list[str]
     contents: Contents
+    #: The other uploads that it was last read with, and what they hold together.
+    joined: frozenset[uuid.UUID] = frozenset()
+    together: Contents | None = None
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):

@@ -29,10 +29,6 @@ from apnea_web.uploads.models import Upload
 RESUMABLE_FOR = timedelta(hours=24)
 
 
-class Unreadable(Refused):
-    """The files arrived whole, but are no recording that can be used."""
-
-
 class Unconfirmed(Refused):
     """There are warnings that the user has not accepted."""
 
@@ -77,15 +73,6 @@ def assign(upload: Upload, patient: Patient | None) -> None:
         upload.patient = patient or upload.patient
         row = Upload.objects.filter(pk=upload.pk)
         row.update(patient=upload.patient, touched_at=timezone.now())
-
-
-def inspect_upload(upload: Upload, answers: Mapping[str, str]) -> None:
-    """Learns the checksum and what the files hold, or what must be asked."""
-    if not inspection.is_inspected(upload, answers):
-        with chunks.assembled(upload) as assembly:
-            inspection.inspect(upload, assembly, answers)
-    if upload.contents.refusal:
-        raise Unreadable(upload.contents.refusal)
 
 
 def earlier_copies(night: Sequence[Upload]) -> QuerySet[Study]:
@@ -159,19 +146,12 @@ def _make_study(
             raise Refused("This upload was removed meanwhile. Choose its files again.")
         rest.delete()
 
-    with ExitStack() as stack:
-        assemblies = [stack.enter_context(chunks.assembled(each)) for each in night]
-        if not inspection.is_inspected(upload, answers):
-            inspection.inspect(upload, assemblies[0], answers)
-        if upload.contents.refusal:
-            raise Unreadable(upload.contents.refusal)
-        if upload.contents.question:
-            raise Refused(upload.contents.question.message)
-        if upload.contents.outline and upload.contents.outline.kind == "oximeter":
-            raise Refused("This is an oximeter's file. Add the same night's ECG or RR intervals.")
+    with chunks.assembler() as assembly_of, ExitStack() as stack:
+        if question := inspection.inspect_night(night, answers, assembly_of).question:
+            raise Refused(question.message)
         if not set(warnings_for(night, patient)) <= set(accepted_warnings):
             raise Unconfirmed("Check the warnings before this night is analysed.")
-        paths = [path for assembly in assemblies for path in assembly.paths]
+        paths = [path for each in night for path in assembly_of(each).paths]
         return create_study(
             patient=patient,
             files=[stack.enter_context(_LocalFile(path)) for path in paths],

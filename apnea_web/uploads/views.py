@@ -24,7 +24,7 @@ from apnea_web.patients.forms import ChoosePatientForm, PatientForm
 from apnea_web.patients.models import Patient
 from apnea_web.patients.services import create_patient
 from apnea_web.studies.details import DetailsForm
-from apnea_web.uploads import chunks, inspection, services
+from apnea_web.uploads import chunks, inspection, services, wording
 from apnea_web.uploads.example import create_example_study
 from apnea_web.uploads.forms import BatchForm, FilesForm, MethodsForm, NightForm
 from apnea_web.uploads.matching import suggest_patient
@@ -38,7 +38,7 @@ _REFUSALS: dict[type[Refused], tuple[str, int]] = {
     chunks.DamagedChunk: ("damaged", 400),
     chunks.Incomplete: ("incomplete", 409),
     chunks.DifferentFile: ("different-file", 409),
-    services.Unreadable: ("unreadable", 422),
+    inspection.Unreadable: ("unreadable", 422),
 }
 
 
@@ -164,10 +164,10 @@ def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     """Reads the header, suggests a patient if none is chosen, and says what speaks against them."""
     upload = _unfinished_upload(request, upload_id)
     said = _cleaned(NightForm(request.POST))
-    services.inspect_upload(upload, inspection.answers_in(said))
     night = [upload, *services.joined_to(upload, said["joined"], request.user)]
+    with chunks.assembler() as assembly_of:
+        contents = inspection.inspect_night(night, inspection.answers_in(said), assembly_of)
     patient, suggested = ChoosePatientForm(request.POST).chosen(), None
-    contents = upload.contents
     if patient is None and (suggestion := suggest_patient(upload.subject, upload.file_names)):
         patient = suggestion.patient
         suggested = {"patient": picker.as_choice(patient), "reason": suggestion.reason}
@@ -176,7 +176,8 @@ def check(request: SignedInRequest, upload_id: UUID) -> HttpResponse:
     found = {
         "suggestion": suggested,
         "proposal": proposed_patient(upload.subject),
-        "holds": inspection.describe(contents.outline),
+        "holds": wording.describe(contents.outline),
+        "files": [asdict(line) for line in wording.file_lines(contents.outline, night)],
         "question": asdict(contents.question) if contents.question else None,
         "is_oximeter": contents.outline and contents.outline.kind == "oximeter",
     }

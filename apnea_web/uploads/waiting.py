@@ -51,7 +51,7 @@ def hold_files(paths: Sequence[Path]) -> Upload | None:
             if assembly.checksums != checksums:
                 raise chunks.DifferentFile("A file changed while it was being stored.")
             if upload.inspection is None:
-                inspection.inspect(upload, assembly, {})
+                inspection.inspect(upload, {}, lambda _: assembly)
     except (chunks.DifferentFile, chunks.DamagedChunk):
         if upload.inspection is None:
             services.discard_upload(upload)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from django.urls import reverse
 
-from apnea_web.uploads.inspection import describe
 from apnea_web.uploads.models import Upload
+from apnea_web.uploads.wording import describe
 
 
 @dataclass(frozen=True)

@@ -44,10 +44,11 @@ function statusOf(night) {
   }
   if (night.state === "ready") {
     if (night.question) return "Answer the question below.";
-    if (night.isOximeter) return "Not joined to a night. It needs that night's ECG or intervals, of the same patient.";
+    if (night.order && night.awaitedUpload) return "The analysis starts when the other file's question is answered.";
     if (night.order) return "The analysis starts when the other files have arrived.";
     if (!night.patientId) return "Choose whose night it is.";
     if (night.hasWarnings) return "Read the warning.";
+    if (night.isOximeter) return "Ready to analyse. An oximeter alone can show apnea, but cannot rule it out.";
   }
   const percent = night.state === "sending" ? `, ${10 * Math.floor(10 * night.sentFraction)}%.` : "";
   const then = night.order && !night.hasArrived ? " The analysis starts when it has arrived." : "";
@@ -65,12 +66,14 @@ function describeDetail([name, value]) {
 
 export class NightRow {
   #night;
+  #page;
   #parts;
   /** What each part that is costly to replace was last drawn from. */
   #drawnFrom = new Map();
 
   constructor(night, page) {
     this.#night = night;
+    this.#page = page;
     this.element = document.getElementById("night").content.firstElementChild.cloneNode(true);
     const named = [...this.element.querySelectorAll("[data-part]")];
     this.#parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
@@ -138,18 +141,28 @@ export class NightRow {
   }
 
   #drawContents(night, { holds, joined, header, summary }) {
-    const { rate, channel } = night.answers;
-    const answered = [rate && `read at ${rate} Hz`, channel && `column “${channel}”`].filter(Boolean);
-    say(holds, night.holds && [night.holds, ...answered].join(", "));
-    const item = (other) => {
-      const made = make("li", "");
-      made.append(make("bdi", other.name), make("span", other.holds, "muted"));
-      return made;
-    };
-    joined.replaceChildren(...night.joined.map(item));
-    joined.hidden = !night.joined.length;
+    const { rate, channel, spo2_column: spo2Column } = night.answers;
+    const answered = [rate && `read at ${rate} Hz`, channel && `column “${channel}”`, spo2Column && `SpO2 in “${spo2Column}”`];
+    say(holds, night.holds && [night.holds, ...answered.filter(Boolean)].join(", "));
+    // Until the files have been read together, there are only their names.
+    const lines = night.fileLines.length ? night.fileLines : night.joined.map((other) => ({ names: [other.name], text: other.holds }));
+    if (this.#hasChanged(joined, [lines, night.isCommitted])) joined.replaceChildren(...lines.map((line) => this.#fileItem(line)));
+    joined.hidden = !lines.length;
     say(header, describeHeader(night.proposal));
     say(summary, night.details.map(describeDetail).join(" · "));
+  }
+
+  #fileItem({ names, text, is_lost: isLost }) {
+    const item = make("li", "", isLost ? "is-lost" : "");
+    item.append(make("bdi", names.join(", ")), make("span", text, isLost ? "" : "muted"));
+    const unread = this.#night.joined.find((other) => other.isHopeless && names.includes(other.name));
+    if (unread && !this.#night.isCommitted) {
+      const remove = Object.assign(make("button", "Leave out", "button button-quiet button-small"), { type: "button" });
+      remove.setAttribute("aria-label", `Leave out ${unread.name}`);
+      remove.addEventListener("click", () => this.#page.remove(unread));
+      item.append(remove);
+    }
+    return item;
   }
 
   #drawStatus(night, { progress, status, suggestion, error, warnings, question, study, earlier }) {

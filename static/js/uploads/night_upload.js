@@ -28,6 +28,7 @@ export class NightUpload {
 
   // What the server has found; see `check` in apnea_web/uploads/views.py.
   holds = "";
+  fileLines = [];
   isOximeter = false;
   proposal = {};
   matchedBy = "";
@@ -37,7 +38,7 @@ export class NightUpload {
   earlierUrl = null;
   studyUrl = null;
 
-  /** What the user has said of the files: their rate and their channel. */
+  /** What the user has said of the files: their rate, their channel, the column of their SpO2. */
   answers = {};
   details = [];
   /** What the user asked to analyse: the patient, the methods and the accepted warnings. */
@@ -48,7 +49,7 @@ export class NightUpload {
   leader = null;
   #isKeptApart = false;
 
-  /** page gives startUrl, choices and methods(), and is told changed(), added() and remove(night). */
+  /** page gives startUrl, choices, methods() and nights(); it is told changed(), added() and remove(night). */
   constructor(files, page, fromInbox = null) {
     this.files = files;
     this.page = page;
@@ -78,12 +79,16 @@ export class NightUpload {
   }
 
   get mayJoin() {
-    return (this.leader ?? this).state === "ready" && !this.#isKeptApart && !this.question;
+    const { state, isHopeless, hasArrived, question } = this.leader ?? this;
+    // A file that cannot be read goes along too, so that the result names it.
+    return (state === "ready" || (isHopeless && hasArrived)) && !this.#isKeptApart && !question;
   }
 
-  /** Whether it waits for an answer, or for the ECG that an oximeter's file goes with. */
-  get isIncomplete() {
-    return this.question !== null || this.isOximeter;
+  /** An upload that may turn out to be the other half of this night, once its question is answered. */
+  get awaitedUpload() {
+    const mayBeOurs = (other) => other !== this && (!other.patientId || other.patientId === this.patientId);
+    const completesUs = ({ question }) => question && (this.isOximeter || question.needs === "spo2_column");
+    return this.page.nights().find((other) => other.isOpen && mayBeOurs(other) && completesUs(other));
   }
 
   /** Whether it is still to be sent for analysis, and can be. */
@@ -131,9 +136,10 @@ export class NightUpload {
   /** Does what analyse() ordered. The nights of the batch are known by now. */
   proceed() {
     if (!this.order || this.state !== "ready") return;
+    if (!this.question && this.awaitedUpload) return this.row.draw();
     // A warning may have come since the order.
     const isAccepted = this.warnings.every((warning) => this.order.getAll("accepted").includes(warning));
-    if (isAccepted && !this.leader && !this.isIncomplete) return this.#failingOnRefusal(() => this.#finish());
+    if (isAccepted && !this.leader && !this.question) return this.#failingOnRefusal(() => this.#finish());
     this.#update({ order: null });
   }
 
@@ -185,7 +191,9 @@ export class NightUpload {
   }
 
   get #answersAndJoined() {
-    return [...Object.entries(this.answers), ...this.joined.map((other) => ["joined", other.transfer.id])];
+    const column = this.joined.find((other) => other.answers.spo2_column)?.answers.spo2_column;
+    const answers = { ...(column && { spo2_column: column }), ...this.answers };
+    return [...Object.entries(answers), ...this.joined.map((other) => ["joined", other.transfer.id])];
   }
 
   #checkAgain() {
@@ -203,6 +211,7 @@ export class NightUpload {
     }
     this.#enter("ready", {
       holds: found.holds,
+      fileLines: found.files,
       isOximeter: found.is_oximeter,
       proposal: found.proposal,
       question: found.question,
@@ -226,7 +235,7 @@ export class NightUpload {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const isHopeless = error.code === "unreadable";
-      this.#enter("failed", { order: null, error: error.message, isHopeless, warnings: [], earlierUrl: null });
+      this.#enter("failed", { order: null, error: error.message, isHopeless, fileLines: [], warnings: [], earlierUrl: null });
     }
   }
 

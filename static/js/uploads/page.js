@@ -48,10 +48,13 @@ const page = {
     return { ...common.choices, chosen: common.patient };
   },
   methods: () => [...form.querySelectorAll("#methods select")].map(({ name, value }) => [name, value]),
+  nights: listed,
   changed,
   added: offerNewPatients,
   remove(night) {
-    for (const each of [...night.joined, night]) drop(each);
+    const joined = night.joined;
+    night.joined = [];
+    for (const each of [night, ...joined]) drop(each);
     input.focus();
     changed();
   },
@@ -69,7 +72,7 @@ function drop(night) {
   night.row.element.remove();
   night.transfer.cancel();
   for (const other of night.joined) if (nights.includes(other)) other.lead([]);
-  if (nights.includes(night.leader)) night.leader.joined = night.leader.joined.filter((other) => other !== night);
+  if (nights.includes(night.leader)) night.leader.lead(night.leader.joined.filter((other) => other !== night));
 }
 
 function tell(message) {
@@ -83,7 +86,7 @@ function changed() {
   const unknown = new Set(listed().filter((night) => night.isNewcomer).map((night) => night.proposal.record_number));
   newcomers.hidden = !unknown.size;
   addAll.textContent = unknown.size > 1 ? `Add ${unknown.size} patients from the headers` : "Add the patient from the header";
-  const open = listed().filter((night) => night.isOpen && !night.hasWarnings && !night.isIncomplete).length;
+  const open = listed().filter((night) => night.isOpen && !night.hasWarnings && !night.question).length;
   button.textContent = open > 1 ? `Analyse ${open} nights` : "Analyse";
   if (nights.length && listed().every((night) => night.state === "done")) {
     location.assign(listed().length === 1 ? listed()[0].studyUrl : form.dataset.worklistUrl);
@@ -171,8 +174,8 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   await adding;
   const open = listed().filter((night) => night.isOpen);
-  const incomplete = open.filter((night) => night.isIncomplete);
-  const unmatched = open.filter((night) => !night.patientId && !night.isIncomplete);
+  const incomplete = open.filter((night) => night.question);
+  const unmatched = open.filter((night) => !night.patientId && !night.question);
   const warned = open.filter((night) => night.hasWarnings);
   for (const night of open) {
     if (night.patientId && !night.hasWarnings) night.analyse();
@@ -180,7 +183,7 @@ form.addEventListener("submit", async (event) => {
   if (!open.length) tell(nights.some((night) => night.isCommitted) ? "" : "Choose a recording's files first.");
   else if (unmatched.length) tell("A night is analysed only once you have chosen its patient.");
   else if (warned.length) tell("Read the warnings above. Then change the patient, remove the night, or analyse it anyway.");
-  else if (incomplete.length) tell("Not all can be analysed yet: see each one's status above.");
+  else if (incomplete.length) tell("Answer the question above, so that its night can be analysed.");
   else tell("");
   if (warned.length && !unmatched.length) warned[0].row.focusWarning();
   else (unmatched[0] ?? incomplete[0])?.row.focus();

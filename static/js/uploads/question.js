@@ -1,4 +1,4 @@
-// Asks for what a file does not say, its rate or its column, beside a preview of what it holds.
+// Asks for what a file does not say, its rate or a column, beside a preview of what it holds.
 
 const WIDTH = 1000;
 const HEIGHT = 100;
@@ -18,8 +18,12 @@ function trace({ label, values, holds }) {
     `${((index / Math.max(values.length - 1, 1)) * WIDTH).toFixed(1)},${(HEIGHT * (1 - (value - low) / range)).toFixed(1)}`;
   figure.querySelector("polyline").setAttribute("points", values.map(point).join(" "));
   const count = values.length.toLocaleString("en");
-  const shown = holds === "samples" ? `${count} samples from the middle` : `The first ${count} intervals`;
-  figure.querySelector("[data-caption]").textContent = `${shown} of “${label}”`;
+  const captions = {
+    samples: `${count} samples from the middle of “${label}”`,
+    intervals: `The first ${count} intervals of “${label}”`,
+    readings: `“${label}” runs from ${low} to ${Math.max(...values)}`,
+  };
+  figure.querySelector("[data-caption]").textContent = captions[holds];
   return figure;
 }
 
@@ -63,12 +67,12 @@ function askRate(element, [preview], answers, onAnswer) {
   element.append(trace(preview), row);
 }
 
-function askChannel(element, previews, onAnswer) {
+function askColumn(element, { needs, previews }, onAnswer) {
   for (const preview of previews) {
     const row = clone("ask-channel");
     const button = row.querySelector("button");
-    button.textContent = `Use “${preview.label}”`;
-    button.addEventListener("click", () => onAnswer({ channel: preview.label }));
+    button.textContent = needs === "spo2_column" ? `“${preview.label}” is the SpO2` : `Use “${preview.label}”`;
+    button.addEventListener("click", () => onAnswer({ [needs]: preview.label }));
     row.prepend(trace(preview));
     element.append(row);
   }
@@ -81,5 +85,5 @@ export function showQuestion(element, question, answers, onAnswer) {
   if (!question) return;
   element.append(Object.assign(document.createElement("p"), { textContent: question.message }));
   if (question.needs === "rate") askRate(element, question.previews, answers, onAnswer);
-  else askChannel(element, question.previews, onAnswer);
+  else askColumn(element, question, onAnswer);
 }

@@ -229,7 +229,7 @@ def test_a_nights_files_are_joined_and_can_be_separated(page):
     expect(page.get_by_role("list", name="Joined files")).to_contain_text("o2.csv")
     assert_accessible(page)
     page.get_by_role("button", name="Separate the files").click()
-    expect(page.get_by_text("Not joined to a night")).to_be_visible()
+    expect(page.get_by_text("An oximeter alone can show apnea")).to_be_visible()
 
     # Ordered at once, the analysis still waits for all the night's files.
     page.reload()

@@ -75,10 +75,35 @@ def test_an_oximeter_with_a_wrong_clock_is_joined_but_not_another_nights(client,
     )
 
 
-def test_an_oximeter_alone_is_no_study(client, patient):
+def test_an_oximeter_alone_is_a_night(client, patient):
     sender = sent(client, "oximeter.csv")
     assert sender.answer["is_oximeter"]
-    assert "Add the same night's ECG" in sender.finish(patient).json()["detail"]
+    sender.finish(patient)
+    assert Study.objects.get().files.get().name == "oximeter.csv"
+
+
+def test_each_file_is_named_and_one_that_cannot_be_read_goes_with_its_only_night(client, patient):
+    senders = [sent(client, name) for name in ("first.csv", "oximeter.csv")]
+    senders += [sent(client, "ring.bin", bytes(range(256)) * 4), sent(client, "a.pdf", b"%PDF-1.7")]
+    assert nights(client, senders, [""] * 4).json() == {"nights": [[0, 1, 2, 3]]}
+    assert nights(client, senders, ["a", "a", "b", "a"]).json() == {"nights": [[0, 1, 3], [2]]}
+    two_nights = [senders[0], sent(client, "other night.csv"), senders[2]]
+    assert nights(client, two_nights, [""] * 3).json() == {"nights": [[0], [1], [2]]}
+
+    joined = [sender.held["id"] for sender in senders[1:]]
+    lines = {line["names"][0]: line for line in senders[0].check(joined=joined).json()["files"]}
+    assert lines["oximeter.csv"]["text"].startswith("Used: Oximeter, 6 min")
+    assert lines["a.pdf"]["text"].startswith("Not used: a PDF.")
+    assert [name for name, line in lines.items() if line["is_lost"]] == ["ring.bin"]
+    senders[0].finish(patient, joined=joined)
+    assert Study.objects.get().files.count() == 4
+
+
+def test_files_that_are_no_night_together_are_refused_before_the_analysis(client, patient):
+    first, other = sent(client, "first.csv"), sent(client, "other night.csv")
+    answer = first.finish(patient, joined=[other.held["id"]]).json()
+    assert "cannot be read as one night" in answer["detail"]
+    assert "study_url" in first.finish(patient).json()
 
 
 def test_another_users_upload_cannot_be_joined(client, client_of, physician, patient):
