@@ -18,6 +18,13 @@ class EditForm(forms.Form):
     last_minute = forms.IntegerField()
 
 
+class AlertForm(forms.Form):
+    """The service judges both: it knows the alerts, and what a reason needs."""
+
+    key = forms.CharField(required=False)
+    reason = forms.CharField(required=False)
+
+
 class WindowForm(forms.Form):
     start_s = forms.IntegerField(
         min_value=0, max_value=lambda: Limits.from_environment().hours * 3600

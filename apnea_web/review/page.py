@@ -12,6 +12,7 @@ from analysis.recording import Channel
 from analysis.respiration import EDR_METHODS
 from analysis.respiration.coupling import CouplingShares, coupling_shares
 from analysis.scoring import Result
+from apnea_web.accounts.models import User
 from apnea_web.references.lookup import reference_of
 from apnea_web.reports.clock import NightClock, dark_windows, is_all_dark
 from apnea_web.reports.documents import laboratory_of
@@ -23,6 +24,7 @@ from apnea_web.review.forms import LightsForm, StartForm
 from apnea_web.review.night_data import JUMPS, night_data
 from apnea_web.studies.models import Analysis, Study
 from apnea_web.studies.outcome import apply_review
+from apnea_web.studies.resolutions import LONGEST_REASON, changeable_alerts
 from apnea_web.studies.signal_store import read_channels, read_overview
 from apnea_web.studies.verdict import Verdict, shown_sleep
 
@@ -44,10 +46,10 @@ class AnalysisRow(NamedTuple):
     choices: str
 
 
-def page_context(study: Study, result: Result) -> dict[str, Any]:
+def page_context(study: Study, result: Result, user: User) -> dict[str, Any]:
     clock, kinds = NightClock.of(result), {event.kind for event in result.events}
     laboratory = laboratory_of(study) or Laboratory(None, [], [])
-    return changing_context(study, result) | {
+    return changing_context(study, result, user) | {
         "exports": EXPORTS,
         "windows": _WINDOWS,
         "opening_window_s": _OPENING_WINDOW_S,
@@ -68,7 +70,7 @@ def page_context(study: Study, result: Result) -> dict[str, Any]:
     }
 
 
-def changing_context(study: Study, result: Result) -> dict[str, Any]:
+def changing_context(study: Study, result: Result, user: User) -> dict[str, Any]:
     """For the parts that are drawn again after a correction."""
     clock, windows, are_set = NightClock.of(result), dark_windows(result), are_lights_set(study)
     is_marked = are_set or not is_all_dark(result)
@@ -78,6 +80,8 @@ def changing_context(study: Study, result: Result) -> dict[str, Any]:
         initial = {"day": clock.day_of(off_s), "off": clock.at(off_s), "on": clock.at(on_s)}
     return {
         "is_editable": not study.is_signed and not study.is_voided,
+        "changeable_alerts": changeable_alerts(study, user),
+        "longest_reason": LONGEST_REASON,
         "nights": [clock.between(w.start_s, w.end_s) for w in windows] if is_marked else [],
         "are_lights_proposed": not are_set,
         "coupling": _coupling(study, result),

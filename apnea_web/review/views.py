@@ -20,9 +20,17 @@ from apnea_web.errors import Refused
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.presentation import study_context
 from apnea_web.review import plot_data, services
-from apnea_web.review.forms import AnalyseAgainForm, EditForm, LightsForm, StartForm, WindowForm
+from apnea_web.review.forms import (
+    AlertForm,
+    AnalyseAgainForm,
+    EditForm,
+    LightsForm,
+    StartForm,
+    WindowForm,
+)
 from apnea_web.review.night_data import scoring_data
 from apnea_web.review.page import changing_context, page_context, page_key
+from apnea_web.studies import resolutions
 from apnea_web.studies import services as study_services
 from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Stage, Study
@@ -36,6 +44,7 @@ _SIGNALS_LOST = (
 #: The templates that are drawn again after a correction, by the id of the element that holds each.
 _CHANGING_PARTS = {
     "verdict": "reports/verdict.html",
+    "alerts": "reports/alerts.html",
     "findings": "reports/findings.html",
     "nights": "review/nights.html",
     "lights": "review/lights.html",
@@ -56,7 +65,7 @@ def study_page(request: SignedInRequest, study_id: UUID) -> HttpResponse:
     result = context.get("result")
     if result is None:
         return render(request, "review/failed.html", context)
-    return render(request, "review/study.html", context | page_context(study, result))
+    return render(request, "review/study.html", context | page_context(study, result, request.user))
 
 
 @require_GET
@@ -149,6 +158,26 @@ def set_start(request: SignedInRequest, study_id: UUID) -> HttpResponse:
 
 @require_POST
 @requires(Right.WORK)
+def resolve_alert(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    get_study(study_id)
+    with _refusal_told(request):
+        fields = _cleaned(AlertForm(request.POST))
+        resolutions.resolve_alert(study_id=study_id, actor=request.user, **fields)
+    return redirect("review:study", study_id)
+
+
+@require_POST
+@requires(Right.WORK)
+def reopen_alert(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    get_study(study_id)
+    with _refusal_told(request):
+        key = _cleaned(AlertForm(request.POST))["key"]
+        resolutions.reopen_alert(study_id=study_id, actor=request.user, key=key)
+    return redirect("review:study", study_id)
+
+
+@require_POST
+@requires(Right.WORK)
 def make_current(request: SignedInRequest, study_id: UUID, analysis_id: int) -> HttpResponse:
     get_study(study_id)
     with _refusal_told(request):
@@ -213,7 +242,7 @@ def _state(request: SignedInRequest, study: Study) -> HttpResponse:
     context = study_context(study)
     if "result" not in context:
         raise Http404
-    context |= changing_context(study, context["result"])
+    context |= changing_context(study, context["result"], request.user)
     html = {key: render_to_string(name, context, request) for key, name in _CHANGING_PARTS.items()}
     return JsonResponse(
         {
