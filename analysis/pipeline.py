@@ -23,8 +23,10 @@ from analysis.scoring import (
     score_night,
 )
 from analysis.settings import Settings, describe_provenance
+from analysis.threads import one_blas_thread
 
 
+@one_blas_thread()
 def analyze(
     recording: Recording,
     *,

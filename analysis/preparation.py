@@ -13,6 +13,7 @@ from analysis.beats.rhythm import Rhythm, assess_rhythm
 from analysis.features.night import NightSignals
 from analysis.oximetry import valid_spo2
 from analysis.recording import Recording
+from analysis.threads import one_blas_thread
 
 
 class PreparedNight(NamedTuple):
@@ -21,6 +22,7 @@ class PreparedNight(NamedTuple):
     rhythm: Rhythm
 
 
+@one_blas_thread()
 def prepare_night(
     recording: Recording,
     baseline: str = "default",
