@@ -69,7 +69,13 @@ def report(data: Path, jobs: int, models_to: Path | None = None) -> str:
                     name = "_".join(filter(None, (method, edr, variant.classifier)))
                     save_model(replace(model, card=card), models_to / f"{name}.npz")
     heads = [head for measure in _MEASURES for head in (f"{measure}, % published", "ours")]
-    return markdown_table(["Method", "EDR", "Classifier", *heads], lines)
+    table = markdown_table(["Method", "EDR", "Classifier", *heads], lines)
+    if any(is_withheld(night.database, night.record) for night in nights):
+        return table
+    return (
+        f"{table}\n\nThere is no withheld score, since none of the nights x01 to x35 is here with "
+        "its labels. Add --download to fetch them."
+    )
 
 
 def with_chest(nights: Sequence[LabelledNight]) -> list[LabelledNight]:

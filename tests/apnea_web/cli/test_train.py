@@ -29,8 +29,8 @@ def database(tmp_path_factory):
 
 @pytest.fixture
 def mirror(database, tmp_path, monkeypatch):
-    with serving(shutil.copytree(database, tmp_path / "mirror"), monkeypatch) as address:
-        yield address
+    with serving(shutil.copytree(database, tmp_path / "mirror"), monkeypatch) as served:
+        yield served.url
 
 
 def run(*words):
@@ -70,9 +70,15 @@ def test_all_prints_the_papers_figures_beside_ours(database, tmp_path, monkeypat
     monkeypatch.setattr(all_variants, "SIGNALS", {"rr-edr": ("phase-space",)})
     shutil.copytree(database, tmp_path / "apnea-ecg")
     assert run("train", "all", "--data", tmp_path, "--out", tmp_path / "models", "--jobs", 1) == 0
-    assert "| rr-edr | phase-space | network | 89.6 |" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "| rr-edr | phase-space | network | 89.6 |" in printed
+    assert "no withheld score" not in printed
     card = load_model(tmp_path / "models" / "rr-edr_phase-space_lda.npz").card
     assert card.records == {"apnea-ecg": ["a01", "a02", "a03"]}
+
+    (tmp_path / "apnea-ecg" / "x01.apn").unlink()
+    monkeypatch.setattr(all_variants, "SIGNALS", {})
+    assert "no withheld score" in all_variants.report(tmp_path, 1)
 
 
 def test_a_method_that_needs_the_ecg_is_not_trained_on_beats(shared_data, tmp_path, capsys):

@@ -77,8 +77,8 @@ def physionet(tmp_path, monkeypatch):
     (ucddb / "ucddb002_lifecard.edf").write_text("not wanted")
     for folder in folders:
         write_checksums(folder)
-    with serving(tmp_path / "site", monkeypatch) as address:
-        yield f"{address}/files/"
+    with serving(tmp_path / "site", monkeypatch) as mirror:
+        yield f"{mirror.url}/files/"
 
 
 def test_a_download_trains_with_the_edr_resumes_and_holds_the_test_set_back(
