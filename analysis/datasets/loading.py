@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
-from analysis.datasets import night_list, public
+from analysis.datasets import hugcdn, night_list, public
 from analysis.datasets.labelled_night import FOLD_COUNT as FOLD_COUNT
 from analysis.datasets.labelled_night import LabelledNight as LabelledNight
 from analysis.datasets.labelling import Tell, label_night
@@ -111,7 +111,8 @@ def load_holters(folder: Path) -> list[LabelledNight]:
 
 def _scored_nights(folder: Path, tell: Tell) -> list[LabelledNight]:
     below = (path for path in folder.rglob("*") if not is_clutter(path.relative_to(folder).parts))
-    pairs = pair_files(path for path in below if path.is_file())
+    files = sorted(path for path in below if path.is_file())
+    pairs = pair_files(files)
     stem_counts = Counter(path.stem for path in pairs)
     nights = []
     for path, scorings in pairs.items():
@@ -124,4 +125,11 @@ def _scored_nights(folder: Path, tell: Tell) -> list[LabelledNight]:
         except RecordingError as error:
             if database != "nsrdb":
                 tell(f"Left out {place}: {error}")
+    converted = {night.record for night in nights}
+    for path in filter(hugcdn.is_night, files):
+        try:
+            if (night := hugcdn.published_night(path)).record not in converted:
+                nights.append(night)
+        except RecordingError as error:
+            tell(f"Left out {path.relative_to(folder)}: {error}")
     return nights

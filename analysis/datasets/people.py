@@ -35,7 +35,13 @@ def with_people(nights: Sequence[LabelledNight], listed: Rows, tell: Tell) -> li
             raise RecordingError(f"{NAME} puts {subject} in two folds. Give each person one.")
         ahi = night.ahi if row.ahi is None else row.ahi
         named.append(
-            replace(night, subject=subject, is_person_known=bool(person), ahi=ahi, group=row.group)
+            replace(
+                night,
+                subject=subject,
+                is_person_known=bool(person),
+                ahi=ahi,
+                group=row.group or night.group,
+            )
         )
     if unknown := sum(not night.is_person_known for night in named):
         tell(

@@ -4,8 +4,8 @@ import math
 import re
 from pathlib import Path
 
-#: Who is who in them, with the folds, the published AHI and each night's labelled minutes.
-#: Apnea-ECG's people are inferred from equal age, sex, height and weight.
+#: Who is who among the shipped model's nights, with the folds, the published AHI and each night's
+#: labelled minutes. Apnea-ECG's people are inferred from equal age, sex, height and weight.
 LIST_PATH = Path(__file__).with_name("public_nights.csv")
 TITLES = {"apnea-ecg": "Apnea-ECG", "hugcdn": "HuGCDN2014-OXI"}
 #: Whose subjects are patients of a sleep clinic, and whose labels cover any event in a minute.
@@ -30,16 +30,18 @@ _RECORDS = {
     "apnea-ecg": re.compile(r"[abcx][0-9]{2}"),
     "slpdb": re.compile(r"(slp[0-9]{2})[abx]?"),
     "ucddb": re.compile(r"(ucddb[0-9]{3})"),
+    "hugcdn": re.compile(r"(oxi_(?:c|d|nd)[0-9]{2})"),
 }
+_KNOWN_BY_NAME = (*CLINIC_DATABASES, "hugcdn")
 
 
 def database_by_name(record: str) -> str | None:
     """Other people's records can be named as Apnea-ECG's are, so its names prove nothing."""
-    return next((name for name in CLINIC_DATABASES if _RECORDS[name].fullmatch(record)), None)
+    return next((name for name in _KNOWN_BY_NAME if _RECORDS[name].fullmatch(record)), None)
 
 
 def person_by_name(database: str, record: str) -> str | None:
-    found = _RECORDS[database].fullmatch(record) if database in CLINIC_DATABASES else None
+    found = _RECORDS[database].fullmatch(record) if database in _KNOWN_BY_NAME else None
     return found[1] if found else None
 
 
