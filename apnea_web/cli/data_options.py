@@ -33,6 +33,10 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         help="first fetch Apnea-ECG into FOLDER, from PhysioNet or from this mirror; "
         "for train default also slpdb, ucddb and the beats of nsrdb",
     )
+    add_jobs_option(parser)
+
+
+def add_jobs_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", type=_jobs, default=-1, help="processes (default: all cores)")
 
 

@@ -20,7 +20,8 @@ INTERRUPTED = 130
 
 COMMANDS = {
     "serve": "run the whole application on this machine",
-    "analyze": "analyse one recording, with no server",
+    "analyze": "analyse one night, with no server",
+    "batch": "analyse every night in a tree of folders, with no server",
     "train": "train a model on labelled nights",
     "evaluate": "measure methods and models on reference data",
     "models": "list, show and install models",

@@ -9,13 +9,11 @@ from celery import bootsteps
 from django.conf import settings
 from django.db import connections
 
-from analysis.pipeline import analyze
-from analysis.recording import Recording
-from analysis.simulation import simulate_night
 from apnea_web.celery import app
 from apnea_web.operations.housekeeping import tidy_up
 from apnea_web.studies import jobs
 from apnea_web.studies.runner import run_analysis
+from apnea_web.warm_up import warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -53,7 +51,7 @@ def run_worker(process_count: int, health_file: Path) -> None:
 
         shutdown = stop
 
-    _warm_up()
+    warm_up()
     app.steps["consumer"].add(Chores)
     app.worker_main(
         [
@@ -75,9 +73,3 @@ def _do_chore(chore: Callable[[], None]) -> None:
     finally:
         # This process forks, and a connection must not be carried into a child.
         connections.close_all()
-
-
-def _warm_up() -> None:
-    """Loads the chain's libraries before forking, so that the first night does not wait."""
-    night = simulate_night(hours=0.1, fs=100.0)
-    analyze(Recording.from_ecg(night.ecg, night.fs))

@@ -16,6 +16,7 @@ def in_words(night: ScreenedNight) -> str:
         [
             wording.SIMULATED if result.provenance.input.simulated else "",
             verdict.headline,
+            *(alert.line for alert in verdict.alerts),
             verdict.research_notice,
             *(reason.text for reason in verdict.reasons),
             "" if ahi else key.ahi_detail,

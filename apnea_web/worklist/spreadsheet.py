@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
-from apnea_web.reports.exports.spreadsheet import ALERT_COLUMNS, alert_cells, inert
+from apnea_web.reports.cells import ALERT_COLUMNS, alert_cells, inert
 from apnea_web.studies.listing import fetch
 from apnea_web.studies.models import Study
 

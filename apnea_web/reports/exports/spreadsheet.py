@@ -2,21 +2,16 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 
 from analysis.events import Event
 from analysis.scoring import Minute, Result
+from apnea_web.reports.cells import alert_cells, inert
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.wording import describe_calibration
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
-from apnea_web.studies.verdict import Verdict
 
-# Where the list separator is a semicolon, a field's quotes go unseen. What follows a semicolon or
-# a line break then begins a cell too.
-_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\r\n]))(?=[ \t"]*[=+\-@＝＋－＠])')
-ALERT_COLUMNS = ("alerts", "alert_level", "alert_text")
 # Programs read all columns by position too: add at the end of a row.
 _VERDICT_COLUMNS = (
     "conclusion", "concluded_by", "automatic_decision", "corrected", "research_only", "headline",
@@ -56,16 +51,6 @@ def summary_csv(study: Study) -> bytes:
     return write_csv(list(row), [list(row.values())])
 
 
-def alert_cells(verdict: Verdict) -> dict[str, str]:
-    """The codes of the open alerts, the level of the gravest, and every alert in words."""
-    cells = (
-        " ".join(dict.fromkeys(alert.code for alert in verdict.alerts)),
-        verdict.alerts[0].level if verdict.alerts else "",
-        " ".join(alert.line for alert in verdict.all_alerts),
-    )
-    return dict(zip(ALERT_COLUMNS, cells, strict=True))
-
-
 def _oximetry(result: Result, names: Sequence[str]) -> dict[str, float | None]:
     return {f"oximetry_{name}": getattr(result.oximetry, name, None) for name in names}
 
@@ -103,8 +88,3 @@ def write_csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     writer.writerows([inert(cell) for cell in row] for row in rows)
     # Without the mark, Excel takes UTF-8 for a legacy code page.
     return text.getvalue().encode("utf-8-sig")
-
-
-def inert(cell: object) -> object:
-    """Text that a spreadsheet would run gets an apostrophe before it."""
-    return _BEFORE_A_FORMULA.sub("'", cell) if isinstance(cell, str) else cell
