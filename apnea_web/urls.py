@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("apnea_web.erasure.urls")),
     path("", include("apnea_web.audit.urls")),
     path("", include("apnea_web.agreement.urls")),
+    path("", include("apnea_web.installed_models.urls")),
     path("", include("apnea_web.operations.urls")),
     path("api/v1/", include("apnea_web.api.urls")),
 ]

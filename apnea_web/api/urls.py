@@ -14,7 +14,7 @@ from analysis.version import __version__
 from apnea_web.accounts.access import Right, allows
 from apnea_web.accounts.models import User
 from apnea_web.accounts.tokens import user_for_token
-from apnea_web.api import patients, studies
+from apnea_web.api import models, patients, studies
 from apnea_web.errors import NotFound, Refused
 from apnea_web.middleware import explain_failure
 from apnea_web.reports.wording import NOT_A_DEVICE
@@ -42,6 +42,7 @@ api = NinjaAPI(
 )
 api.add_router("", patients.router)
 api.add_router("", studies.router)
+api.add_router("", models.router)
 
 
 @api.exception_handler(Exception)

@@ -11,8 +11,9 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 from typing import IO, Any
+
+from apnea_web.studies.stored_models import stored_checksum
 
 Row = tuple[str, Mapping[str, Any]]
 #: Opens a stored file by its name, or raises FileNotFoundError.
@@ -21,6 +22,7 @@ Opener = Callable[[str], IO[bytes]]
 #: By model, the columns that say what is stored. A new kind of stored file needs a line here.
 COLUMNS = {
     "accounts.logo": ("storage_name", "sha256"),
+    "studies.modelchoice": ("storage_name", "sha256"),
     "studies.studyfile": ("storage_name", "sha256"),
     "references.referencefile": ("storage_name", "sha256"),
     "reports.report": ("pdf_storage_name", "pdf_sha256"),
@@ -46,14 +48,14 @@ def promised_files(rows: Iterable[Row], open_file: Opener) -> dict[str, str]:
             promised |= dict(_of_analysis(row, open_file))
         elif label in COLUMNS:
             name, sha256 = COLUMNS[label]
-            promised[row[name]] = row[sha256]
+            if row[name]:
+                promised[row[name]] = row[sha256]
     return promised
 
 
 def _of_analysis(row: Mapping[str, Any], open_file: Opener) -> Iterator[tuple[str, str]]:
     if model := row["model_storage_name"]:
-        # Named by its checksum, with a suffix if two processes stored it at once.
-        yield model, PurePosixPath(model).stem.partition("_")[0]
+        yield model, stored_checksum(model)
     if prefix := row["signals_prefix"]:
         checksums = row.get("signals_checksums") or dict.fromkeys(_indexed(prefix, open_file), "")
         yield from ((f"{prefix}/{name}", sha256) for name, sha256 in checksums.items())

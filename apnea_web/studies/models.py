@@ -263,6 +263,8 @@ class Analysis(models.Model):
     options = models.JSONField(default=dict)
     #: A copy of the chosen model, if it is an installed one, for workers on other hosts.
     model_storage_name = models.CharField(max_length=255, blank=True)
+    #: The clinic's default when the analysis was asked for, if ``options`` name no model.
+    default_model_name = models.CharField(max_length=255, blank=True)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     stage = models.CharField(max_length=20, choices=Stage, blank=True)
@@ -361,3 +363,23 @@ class Reservation(models.Model):
     @property
     def storage_prefix(self) -> str:
         return Study(pk=self.study_id).storage_prefix
+
+
+class ModelChoice(models.Model):
+    """A change of the clinic's default model. The newest counts; see ``default_model.py``."""
+
+    name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64)
+    #: A copy of its file. Empty for the shipped model.
+    storage_name = models.CharField(max_length=255, blank=True)
+    #: None on the command line.
+    chosen_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    chosen_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Model choice {self.pk}"

@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from celery.exceptions import SoftTimeLimitExceeded
-from django.core.files.storage import default_storage
 from django.db import Error as DatabaseError
 from django.db import transaction
 from django.utils import timezone
 
 from analysis.method_table import MethodError
-from analysis.models.model_file import parse_model
 from analysis.pipeline import analyze
 from analysis.recording import RecordingError, read_header, read_recording
 from analysis.respiration.coupling import coupling_spectrogram
@@ -34,6 +32,7 @@ from apnea_web.studies.header import header_to_json
 from apnea_web.studies.models import Analysis, Stage, Status, Study
 from apnea_web.studies.outcome import refresh_outcome
 from apnea_web.studies.signal_store import write_signals
+from apnea_web.studies.stored_models import read_stored_model
 
 logger = logging.getLogger(__name__)
 
@@ -110,8 +109,8 @@ def _analyse(
     )
     recording = read_recording(folder, *given, spo2_column=spo2_column)
     if analysis.model_storage_name:
-        with default_storage.open(analysis.model_storage_name) as stored:
-            options["model"] = parse_model(stored.read(), options["model"])
+        name = options.get("model", analysis.default_model_name)
+        options["model"] = read_stored_model(analysis.model_storage_name, name)
     result = analyze(recording, on_stage=report_stage, **options)
     result = with_calibration(result, clinic.calibration)
 

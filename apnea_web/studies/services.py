@@ -5,25 +5,24 @@ from typing import Any
 from uuid import UUID
 
 from django.core.files import File
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 from django.utils.crypto import salted_hmac
 
 from analysis.method_table import MethodError
-from analysis.models import SHIPPED_FOLDER, available_models, model_files
+from analysis.models import available_models
 from analysis.recording.checksum import combined_checksum
 from analysis.settings import METHOD_TABLES
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.patients.models import Patient
-from apnea_web.storage import checksum
+from apnea_web.studies.default_model import default_model
 from apnea_web.studies.files import check_upload, describe_file, store_files
 from apnea_web.studies.jobs import announce
 from apnea_web.studies.models import Analysis, Study, StudyFile
 from apnea_web.studies.outcome import lock_for_change
 from apnea_web.studies.reservations import redeem, reserved
+from apnea_web.studies.stored_models import store_model
 
 #: ``channel``, ``rate`` in Hz, ``spo2_column``, ``model``, and the keys of ``METHOD_TABLES``.
 Options = Mapping[str, Any]
@@ -133,21 +132,14 @@ def check_options(options: Options) -> dict[str, Any]:
     return chosen
 
 
-def _share_model(name: str) -> str:
-    path = model_files().get(name)
-    if path is None or path.parent == SHIPPED_FOLDER:
-        return ""
-    content = ContentFile(path.read_bytes())
-    stored = f"models/{checksum(content)}.npz"
-    return stored if default_storage.exists(stored) else default_storage.save(stored, content)
-
-
 def _queue(study: Study, actor: User, options: Options) -> Analysis:
+    default = None if "model" in options else default_model()
     analysis = Analysis.objects.create(
         study=study,
         requested_by=actor,
         options=options,
-        model_storage_name=_share_model(options.get("model", "default")),
+        model_storage_name=default.storage_name if default else store_model(options["model"]),
+        default_model_name=default.name if default else "",
     )
     study.latest_analysis = analysis
     study.save(update_fields=["latest_analysis"])

@@ -25,7 +25,11 @@ class MethodsForm(forms.Form):
         for card in available_models():
             models[is_research(card.method)].append((card.name, _titled(card.name, card.title)))
         self.fields["model"] = forms.ChoiceField(
-            choices=[("", "Recommended"), *models[False], ("For research only", models[True])],
+            choices=[
+                ("", "The clinic's default"),
+                *models[False],
+                ("For research only", models[True]),
+            ],
             required=False,
         )
         for stage, table in METHOD_TABLES.items():
