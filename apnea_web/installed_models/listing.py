@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from django.utils.text import get_text_list
+
 from analysis.method_table import MethodError
 from analysis.models import SHIPPED_FOLDER, Card, load_model, model_files
 from analysis.user_text import quoted
 from apnea_web.errors import Refused
 from apnea_web.studies.default_model import ClinicModel, default_model, why_not_default
 from apnea_web.studies.verdict import is_research
-
-_SIGNAL_NAMES = {"heart": "beat times", "edr": "the EDR", "spo2": "SpO2"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +30,12 @@ class ListedModel:
         return why_not_default(self.card)
 
     @property
-    def signals(self) -> list[str]:
+    def signals(self) -> str:
         if self.is_research:
-            return ["the ECG" if self.card.needs_ecg else "beat times"]
-        groups = self.card.settings.get("groups", ())
-        return [title for group, title in _SIGNAL_NAMES.items() if group in groups]
+            return "the ECG" if self.card.needs_ecg else "beat times"
+        settings = self.card.settings
+        has = {"the EDR": settings.get("edr"), "SpO2": "spo2" in settings.get("groups", ())}
+        return get_text_list(["beat times", *filter(has.get, has)], "and")
 
 
 @dataclass(frozen=True, kw_only=True)
