@@ -1,7 +1,7 @@
 // All text arrives as JSON and is placed as strings, so none of it is ever read as markup.
 #let report = json(bytes(sys.inputs.report))
 #let rule = 0.4pt + rgb("#d0d8df")
-#let small(body) = text(size: 8.5pt, fill: rgb("#526270"), body)
+#let small(body) = text(size: 9pt, fill: rgb("#33414d"), body)
 // Keeps a right-to-left name from reordering what stands beside it.
 #let name(value) = "\u{2068}" + value + "\u{2069}"
 
@@ -21,7 +21,7 @@
 #let patients(rows) = table(
   columns: (1fr, auto, auto, auto, 1.5fr),
   align: (left, left, left, right, left),
-  table.header(..("Patient", "Record", "Night", "Laboratory’s AHI", "Our result").map(small)),
+  table.header(..("Patient", "Record", "Night", "Laboratory’s AHI", "Automatic result").map(small)),
   ..rows.flatten().map(name),
 )
 #let cell(value) = {

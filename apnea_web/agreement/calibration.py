@@ -29,7 +29,7 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, check
 from apnea_web.accounts.models import Clinic, User
 from apnea_web.accounts.services import lock_accounts
-from apnea_web.agreement.compared import Night, once_each
+from apnea_web.agreement.compared import ComparedNight, once_each
 from apnea_web.agreement.groups import describe_signals
 from apnea_web.dates import format_date
 from apnea_web.errors import Refused
@@ -68,9 +68,9 @@ class Trial:
         if was and now and round(now.mean_absolute, 1) >= round(was.mean_absolute, 1):
             found.append("Its estimate is no closer to the laboratory's than the model's own.")
         for fault, text in (
-            ("is_missed", "It calls more patients normal."),
-            ("is_ill_and_undecided", "It leaves more patients inconclusive."),
-            ("is_false_alarm", "It calls more healthy people apnea."),
+            ("is_missed", "It calls more people with apnea normal."),
+            ("is_ill_and_undecided", "It leaves more people with apnea inconclusive."),
+            ("is_false_alarm", "It finds apnea in more healthy people."),
         ):
             before, after = (sum(getattr(p, fault) for p in ps) for ps in (self.shipped, self.own))
             found += [text] * (after > before)
@@ -102,7 +102,7 @@ def installed_model(sha256: str) -> Model | None:
     return None
 
 
-def fit_nights(nights: Sequence[Night], model: Model) -> dict[str, list[Night]]:
+def fit_nights(nights: Sequence[ComparedNight], model: Model) -> dict[str, list[ComparedNight]]:
     """By the signals that labelled them, where there are enough."""
     usable = once_each(
         night
@@ -122,7 +122,7 @@ def fit_nights(nights: Sequence[Night], model: Model) -> dict[str, list[Night]]:
     }
 
 
-def propose(nights: Sequence[Night], model: Model) -> Proposal | None:
+def propose(nights: Sequence[ComparedNight], model: Model) -> Proposal | None:
     """None with too few nights."""
     results: list[Result] = []
     ahis, trials = [], []
@@ -163,7 +163,7 @@ def _store(actor: User, calibration: dict[str, Any] | None, detail: str) -> None
         audit.record(actor, audit.Action.CHANGED, clinic, detail)
 
 
-def _as_shipped(night: Night, model: Model) -> Result:
+def _as_shipped(night: ComparedNight, model: Model) -> Result:
     """Even if it was analysed under an earlier calibration of the clinic's."""
     result = Result.from_dict(
         Analysis.objects.get(pk=night.study.current_analysis_id or 0).result or {}

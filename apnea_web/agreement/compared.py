@@ -22,7 +22,7 @@ from apnea_web.studies.verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
-class Night:
+class ComparedNight:
     study: Study
     laboratory_ahi: float
     #: Where the laboratory's AHI comes from.
@@ -53,7 +53,7 @@ class Night:
         return reverse("review:study", args=[self.study.pk])
 
 
-def compared_nights() -> list[Night]:
+def compared_nights() -> list[ComparedNight]:
     """Untreated nights first, and then the oldest: an order that no result bears on."""
     refresh_outdated()
     references = _standing().filter(ahi__isnull=False, study__current_analysis__isnull=False)
@@ -76,7 +76,7 @@ def compared_nights() -> list[Night]:
     for row in rows:
         model, calibration = row.provenance["model"], row.provenance.get("calibration") or {}
         nights.append(
-            Night(
+            ComparedNight(
                 study=row.study,
                 laboratory_ahi=row.ahi or 0,
                 source=row.source,
@@ -94,9 +94,9 @@ def compared_nights() -> list[Night]:
     )
 
 
-def once_each(nights: Iterable[Night]) -> list[Night]:
+def once_each(nights: Iterable[ComparedNight]) -> list[ComparedNight]:
     """Each person's first."""
-    firsts: dict[UUID, Night] = {}
+    firsts: dict[UUID, ComparedNight] = {}
     for night in nights:
         firsts.setdefault(night.study.patient_id, night)
     return list(firsts.values())
@@ -105,7 +105,7 @@ def once_each(nights: Iterable[Night]) -> list[Night]:
 def left_out() -> str:
     """What has a reference and cannot be compared. Empty if nothing."""
     counts = {
-        "a scoring without sleep stages, and so no AHI": _standing().filter(ahi=None).count(),
+        "a scoring that gives no AHI": _standing().filter(ahi=None).count(),
         "no result": _standing().filter(ahi__isnull=False, study__current_analysis=None).count(),
     }
     parts = [f"{count} with {what}" for what, count in counts.items() if count]

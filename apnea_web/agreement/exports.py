@@ -9,7 +9,7 @@ from django.utils import timezone
 from analysis.evaluation.agreement.tables import agreement_tables
 from analysis.version import __version__
 from apnea_web.accounts.models import Clinic
-from apnea_web.agreement.compared import Night, left_out
+from apnea_web.agreement.compared import ComparedNight, left_out
 from apnea_web.agreement.groups import Group
 from apnea_web.agreement.plots import draw_plots
 from apnea_web.dates import format_date
@@ -78,7 +78,7 @@ def figures_csv(group: Group) -> bytes:
     return write_csv(["table", "row", "column", "value"], rows)
 
 
-def _listed(night: Night) -> list[str]:
+def _listed(night: ComparedNight) -> list[str]:
     patient, verdict = night.study.patient, night.verdict
     return [
         patient.display_name,

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from analysis.evaluation.agreement.figures import Pair
 from analysis.evaluation.agreement.tables import too_few
-from apnea_web.agreement.compared import Night, once_each
+from apnea_web.agreement.compared import ComparedNight, once_each
 
 _SIGNAL_TITLES = {"beats": "beats", "spo2": "SpO2", "edr": "EDR"}
 
@@ -18,7 +18,7 @@ _SIGNAL_TITLES = {"beats": "beats", "spo2": "SpO2", "edr": "EDR"}
 class Group:
     """Of one model's file and one calibration, and either all simulated or all real."""
 
-    nights: list[Night]
+    nights: list[ComparedNight]
     #: Empty where the group holds several sets.
     signals: tuple[str, ...] = ()
 
@@ -27,7 +27,7 @@ class Group:
         return hashlib.sha256(repr((_kind(self.first), self.signals)).encode()).hexdigest()[:12]
 
     @property
-    def first(self) -> Night:
+    def first(self) -> ComparedNight:
         return self.nights[0]
 
     @property
@@ -42,7 +42,7 @@ class Group:
         return " · ".join(filter(None, parts))
 
     @cached_property
-    def counted(self) -> list[Night]:
+    def counted(self) -> list[ComparedNight]:
         return once_each(self.nights)
 
     @cached_property
@@ -54,24 +54,24 @@ class Group:
         return [night.pair for night in self.counted]
 
     @cached_property
-    def missed(self) -> list[Night]:
+    def missed(self) -> list[ComparedNight]:
         """Of all nights, a person's later ones too. The worst first."""
         return _worst_first([night for night in self.nights if night.pair.is_missed])
 
     @cached_property
-    def undecided(self) -> list[Night]:
+    def undecided(self) -> list[ComparedNight]:
         return _worst_first([night for night in self.nights if night.pair.is_ill_and_undecided])
 
     @property
     def extent(self) -> str:
         people, further = len(self.counted), len(self.nights) - len(self.counted)
         text = (
-            f"{people} {'person' if people == 1 else 'people'}, by the automatic result: no "
-            "reviewer's edit or physician's conclusion counts."
+            f"{people} {'person' if people == 1 else 'people'}. The automatic result is compared, "
+            "without any reviewer's corrections or physician's conclusion."
         )
         if further:
             text += (
-                " Each counts once, by their first untreated night, which leaves "
+                " Each person counts once, by their first untreated night, which leaves "
                 f"{further} of the {len(self.nights)} nights out of the figures."
             )
         return text
@@ -90,11 +90,14 @@ class Group:
                 "their files' names. The figures overstate its accuracy."
             )
         if self.first.calibration:
-            yield "Any night here to which this calibration was fitted flatters it."
+            yield (
+                "Some of these nights may have been used to fit this calibration. If so, the "
+                "figures overstate its accuracy."
+            )
         yield too_few(self.pairs)
 
 
-def group_nights(nights: Sequence[Night]) -> list[Group]:
+def group_nights(nights: Sequence[ComparedNight]) -> list[Group]:
     """First the real nights of the clinical model that was used last."""
     kinds = defaultdict(list)
     for night in nights:
@@ -113,14 +116,14 @@ def describe_signals(signals: Sequence[str]) -> str:
     return " + ".join(_SIGNAL_TITLES.get(name, name) for name in signals)
 
 
-def _kind(night: Night) -> tuple[object, ...]:
+def _kind(night: ComparedNight) -> tuple[object, ...]:
     return night.study.is_simulated, night.model_name, night.model_sha256, night.calibration
 
 
-def _rank(nights: Sequence[Night]) -> tuple[bool, bool, int]:
+def _rank(nights: Sequence[ComparedNight]) -> tuple[bool, bool, int]:
     newest = max(night.study.current_analysis_id or 0 for night in nights)
     return nights[0].study.is_simulated, bool(nights[0].verdict.research_model), -newest
 
 
-def _worst_first(nights: Sequence[Night]) -> list[Night]:
+def _worst_first(nights: Sequence[ComparedNight]) -> list[ComparedNight]:
     return sorted(nights, key=lambda night: -night.laboratory_ahi)

@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from analysis.evaluation.agreement.figures import errors
 from analysis.evaluation.agreement.tables import signed
 from analysis.scoring import SEVERITY_BOUNDS
-from apnea_web.agreement.compared import Night
+from apnea_web.agreement.compared import ComparedNight
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 388, 34, 318
 #: Keeps a point at an axis's end clear of the frame.
@@ -41,7 +41,7 @@ class _Axis:
         return [(self.at(tick), str(tick).replace("-", "−")) for tick in self.ticks]
 
 
-def draw_plots(nights: Sequence[Night], *, with_links: bool) -> list[Plot]:
+def draw_plots(nights: Sequence[ComparedNight], *, with_links: bool) -> list[Plot]:
     """Empty if no night has an estimate."""
     found = errors([night.pair for night in nights])
     if found is None:
@@ -62,7 +62,7 @@ def draw_plots(nights: Sequence[Night], *, with_links: bool) -> list[Plot]:
     )
     differences = _draw(
         ("Mean of the two", scale),
-        ("Our estimate less the laboratory’s AHI", _ticks(-1.1 * reach, 1.1 * reach)),
+        ("Our estimate minus the laboratory’s AHI", _ticks(-1.1 * reach, 1.1 * reach)),
         [(night, (lab + ours) / 2, ours - lab) for night, lab, ours in rows],
         [(0, 0, scale[-1], 0, "faint", "")]
         + [
@@ -76,8 +76,10 @@ def draw_plots(nights: Sequence[Night], *, with_links: bool) -> list[Plot]:
         Plot(
             "Our estimate against the laboratory’s AHI",
             against,
-            "Below the diagonal we are too low. Dotted lines mark 5, 15 and 30."
-            + f" Not drawn, for want of an estimate: {absent}." * bool(absent),
+            "A point below the diagonal is an estimate that is too low. Dotted lines mark an AHI "
+            "of 5, 15 and 30."
+            + f" Nights without an estimate are not drawn: {absent}."
+            * bool(absent),
         ),
         Plot(
             "Bland–Altman plot",
@@ -95,7 +97,7 @@ def _ticks(lowest: float, highest: float) -> range:
 def _draw(
     across: tuple[str, range],
     up: tuple[str, range],
-    points: Sequence[tuple[Night, float, float]],
+    points: Sequence[tuple[ComparedNight, float, float]],
     lines: Sequence[tuple[float, float, float, float, str, str]],
     with_links: bool,
 ) -> str:

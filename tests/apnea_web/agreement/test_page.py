@@ -73,7 +73,7 @@ def test_what_cannot_be_compared_is_left_out_and_told(laboratory, technician, ge
     Study.objects.filter(pk=failed.pk).update(current_analysis=None)
     page = get()
     assert [night.study for night in page.context["group"].nights] == [kept]
-    assert "1 with a scoring without sleep stages, and so no AHI; 1 with no result" in page.text
+    assert "1 with a scoring that gives no AHI; 1 with no result" in page.text
 
 
 def test_models_signals_and_simulated_nights_stand_apart(laboratory, get):
