@@ -8,8 +8,10 @@ import wfdb
 from django.http import HttpResponse
 
 from apnea_web.patients.models import Patient
+from apnea_web.reports.exports.spreadsheet import write_csv
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import reviewed_result
+from tests.apnea_web.patients.records import add_study
 
 
 @pytest.fixture
@@ -24,7 +26,9 @@ def export(study, client):
 
 def rows(response, delimiter=","):
     return list(
-        csv.reader(io.StringIO(response.getvalue().decode("utf-8-sig")), delimiter=delimiter)
+        csv.reader(
+            io.StringIO(response.getvalue().decode("utf-8-sig"), newline=""), delimiter=delimiter
+        )
     )
 
 
@@ -51,14 +55,21 @@ def test_every_form_of_the_labels_reads_back_with_the_edits(study, edit, export,
     assert (onsets_s.tolist(), texts.tolist()) == (starts_s, labels)
 
 
-def test_no_cell_of_the_worklist_is_a_formula(study, client):
-    patient = study.patient
-    patient.record_number, patient.family_name, patient.given_name = "-1+1", "=1+1", "x;@SUM(1)"
-    patient.save()
-    response = HttpResponse(client.post("/studies/worklist.csv").getvalue())
-    assert rows(response)[1][:2] == ["'-1+1", "'=1+1"]
+@pytest.mark.parametrize(
+    "text", ["=1+1", " -1", "x;@SUM(1)", "x\n=1+1", "x\r\n\t+1;y", 'x;"=1', "x\r＝1", "x;\n=1"]
+)
+def test_no_cell_is_a_formula_however_the_file_is_split(text):
+    response = HttpResponse(write_csv(["first", "second", "third"], [["a", text, -1.5]]))
+    assert [cell.replace("'", "") for cell in rows(response)[1]] == ["a", text, "-1.5"]
     for delimiter in ",;":
-        assert not any(cell.startswith(tuple("=+-@")) for cell in rows(response, delimiter)[1])
+        cells = [cell.strip() for row in rows(response, delimiter) for cell in row]
+        assert [cell for cell in cells if cell.startswith(tuple("=+-@＝"))] in ([], ["-1.5"])
+
+
+def test_the_worklists_cells_are_guarded_and_other_text_is_left_alone(patient, technician, client):
+    add_study(patient, technician, indication="Snoring\n=1+1", referrer="A-B = C")
+    (_, row) = rows(client.post("/studies/worklist.csv"))
+    assert {"Snoring\n'=1+1", "A-B = C"} <= set(row)
 
 
 def test_a_download_is_named_by_record_number_and_night(study, export):
