@@ -96,7 +96,7 @@ def test_only_a_physician_withdraws_a_report_and_it_stays_with_its_patient(
     client_of, technician, physician, patient
 ):
     stored = default_storage.save("signed.pdf", ContentFile(b"%PDF"))
-    study = add_study(patient, physician, decision="apnea", recorded_on=date(2026, 3, 2))
+    study = add_study(patient, physician, decision="apnea", corrected_date=date(2026, 3, 2))
     mark_signed(study, physician, pdf_storage_name=stored)
     study.reports.update(pdf_sha256=checksum(ContentFile(b"%PDF")))
     start_amendment(study_id=study.pk, actor=physician, reason="Another's night")

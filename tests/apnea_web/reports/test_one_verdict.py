@@ -1,22 +1,26 @@
 """Every form in which a study leaves the application says the same, for every kind of outcome."""
 
-import csv
-import io
 import json
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
 
 import pytest
-from django.test import Client
-from django.utils.html import strip_tags
 
-from apnea_web.accounts.tokens import create_token
 from apnea_web.cli.main import main
-from apnea_web.reports.services import sign
-from apnea_web.review.services import add_edit
+from apnea_web.errors import Refused
+from apnea_web.patient_studies.services import correct_patient
+from apnea_web.patient_studies.workflow import change_details
+from apnea_web.reports.services import cancel_amendment, sign, start_amendment
+from apnea_web.review.services import add_edit, set_start, undo_edit
+from apnea_web.studies.lookup import get_study, other_nights
+from apnea_web.studies.models import Study
+from apnea_web.studies.outdated import refresh_after_migrate
+from apnea_web.studies.resolutions import resolve_alert
 from apnea_web.studies.verdict import HEADLINES
+from apnea_web.studies.verdict.rules_version import rules_version
 from tests.analysis.scoring.nights import falls, minutes, unscored
-from tests.pdfs import pdf_pages
+from tests.apnea_web.patients.records import form_of
+from tests.apnea_web.reports.verdict_forms import Forms, words
 
 
 @dataclass
@@ -31,9 +35,12 @@ class Outcome:
     #: What tells the command line the same. It knows of no edit and no signature.
     flags: tuple = ()
     edit: tuple | None = None
+    #: The level of each, by its code.
+    alerts: dict = field(default_factory=dict)
 
 
 ILL, HEALTHY = minutes(100, 0.9) + minutes(300), minutes(400)
+DISAGREES = "other-night-disagrees"
 CHILD_BORN = date(date.today().year - 9, 1, 1)
 OUTCOMES = {
     "apnea": Outcome(ILL, "apnea"),
@@ -81,17 +88,31 @@ OUTCOMES = {
 }
 
 
-def words(html):
-    return " ".join(strip_tags(html).split())
+@pytest.fixture
+def forms(client_of, physician):
+    return Forms(client_of(physician), physician)
 
 
-def only_row(content):
-    (row,) = csv.DictReader(io.StringIO(content.decode("utf-8-sig")))
-    return row
+@pytest.fixture
+def signed(physician):
+    def sign_as(study, conclusion):
+        study = get_study(study.pk)
+        sign(
+            study_id=study.pk,
+            actor=physician,
+            revision=study.revision,
+            conclusion=conclusion,
+            interpretation="My words.",
+            is_confirmed=True,
+            acknowledged=[alert.key for alert in study.verdict.alerts],
+        )
+        return study
+
+    return sign_as
 
 
 @pytest.mark.parametrize("outcome", OUTCOMES.values(), ids=OUTCOMES)
-def test_all_agree(outcome, scripted, short_list, patient, physician, client_of, capsys):
+def test_all_agree(outcome, scripted, short_list, patient, physician, forms, signed, capsys):
     vars(patient).update(outcome.patient)
     patient.save()
     study, path = scripted(outcome.minutes, **outcome.options), short_list[0]
@@ -100,84 +121,169 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, client_of,
         add_edit(
             study_id=study.pk, actor=physician, kind=kind, first_minute=first, last_minute=last
         )
-        study.refresh_from_db()
     if outcome.signed_as:
-        signature = {"conclusion": outcome.signed_as, "interpretation": "My words."}
-        sign(
-            study_id=study.pk,
-            actor=physician,
-            revision=study.revision,
-            is_confirmed=True,
-            acknowledged=[alert.key for alert in study.verdict.alerts],
-            **signature,
-        )
+        signed(study, outcome.signed_as)
     conclusion = outcome.signed_as or outcome.decision
     headline, is_research = HEADLINES[conclusion], "method" in outcome.options
-    client = client_of(physician)
+    seen = forms.assert_agree(study, conclusion, outcome.alerts)
 
-    def export(name):
-        return client.get(f"/studies/{study.pk}/exports/{name}")
-
-    result = export("result.json").json()
-    verdict, ahi = result["verdict"], result["ahi"]
+    verdict, result = seen.verdict, seen.result
+    ahi, ahi_text = result["ahi"], verdict["ahi_text"] or ""
     assert (ahi["estimate"] is not None) == (outcome.has_ahi or "released" in outcome.options)
     estimate = ahi["estimate"] if outcome.has_ahi else None
-    ahi_text = verdict["ahi_text"] or ""
-    assert (result["conclusion"], result["decision"]) == (conclusion, outcome.decision)
+    assert result["decision"] == outcome.decision
     assert verdict["concluded_by"] == ("physician" if outcome.signed_as else "software")
     assert verdict["research_only"] == is_research
     assert bool(ahi_text) == outcome.has_ahi
     assert outcome.has_ahi or result["severity"] is None
 
-    page = client.get(f"/studies/{study.pk}/").text
-    box = words(page.split('aria-label="Verdict">')[1].split("</section>")[0])
-    front = pdf_pages(export("report.pdf").content)[0]
-    texts = [box, front]
+    texts = [seen.box, seen.front]
     if not (outcome.edit or outcome.signed_as):
         assert main(["analyze", str(path), *outcome.flags]) == 0
-        texts.append(capsys.readouterr().out)
+        texts.append(" ".join(capsys.readouterr().out.split()))
+        assert all(alert["text"] in texts[-1] for alert in verdict["alerts"])
         assert main(["analyze", str(path), "--json", "-", *outcome.flags]) == 0
         printed = json.loads(capsys.readouterr().out)
         assert (printed["decision"], printed["ahi"]) == (outcome.decision, ahi)
         assert printed["severity"] == result["severity"]
     for text in texts:
         assert min((text.index(h), h) for h in HEADLINES.values() if h in text)[1] == headline
-        assert (f"Estimated AHI {ahi_text}" in " ".join(text.split())) == outcome.has_ahi
+        assert (f"Estimated AHI {ahi_text}" in text) == outcome.has_ahi
+        assert "AHI under 5" not in text
         assert ("For research only" in text) == is_research
         if outcome.signed_as:
             assert f"Automatic result: {HEADLINES[outcome.decision]}" in text
-    assert ('class="scale"' in page) == ("Moderate" in front) == outcome.has_ahi
+    assert ('class="scale"' in seen.page) == outcome.has_ahi
 
-    worklist = client.get("/").text
-    assert f'badge-{conclusion}">{conclusion.capitalize()}' in worklist
-    cell = words(worklist.split('<td class="cell-ahi">')[1].split("</td>")[0])
+    cell = words(seen.row.split('<td class="cell-ahi">')[1].split("</td>")[0])
     assert cell == (f"AHI {ahi_text}" if outcome.has_ahi else "–")
-
-    trend = client.get(f"/patients/{patient.pk}/").context["trend"]["nights"]
-    assert [(night["finding"], night["lines"][-1]) for night in trend] == [
-        (conclusion, f"AHI {ahi_text}")
+    is_marked = (estimate or 0) >= 5
+    trend = forms.client.get(f"/patients/{patient.pk}/").context["trend"]["nights"]
+    assert [(night["finding"], night["lines"][-1], night["ahi"]) for night in trend] == [
+        (conclusion, f"AHI {ahi_text}", estimate if is_marked else None)
     ] * outcome.has_ahi
-
-    listed = only_row(client.post("/studies/worklist.csv").getvalue())
-    summary = only_row(export("summary.csv").content)
-    assert listed["finding"] == summary["conclusion"] == conclusion
-    for row in (listed, summary):
+    for row in (seen.listed, seen.summary):
         assert (row["automatic_decision"], row["ahi_text"]) == (outcome.decision, ahi_text)
         assert (float(row["ahi"]) if row["ahi"] else None) == estimate
+    assert seen.item["ahi"] == estimate
 
-    report, observation = (each["resource"] for each in export("fhir.json").json()["entry"][:2])
-    assert report["conclusion"].startswith(headline)
-    for concept in (report["conclusionCode"][0], observation["interpretation"][0]):
-        assert concept["coding"][0]["code"] == conclusion
-    automatic = observation["component"][-1]["valueCodeableConcept"]
+    automatic = seen.estimate["component"][-1]["valueCodeableConcept"]
     assert automatic["coding"][0]["code"] == outcome.decision
-    assert ("dataAbsentReason" not in observation) == outcome.has_ahi
-    assert ("For research only" in report["conclusion"]) == is_research
+    assert ("valueQuantity" in seen.estimate) == is_marked
+    assert ("dataAbsentReason" not in seen.estimate) == outcome.has_ahi
+    assert ("For research only" in seen.report["conclusion"]) == is_research
 
-    token = create_token(actor=None, user=physician, name="test")
-    api = Client(headers={"Authorization": f"Bearer {token}"})
-    answer = api.get(f"/api/v1/studies/{study.pk}").json()
-    assert (answer["conclusion"], answer["verdict"]) == (conclusion, verdict)
-    assert answer["result"]["ahi"] == ahi
-    (item,) = api.get("/api/v1/studies").json()["items"]
-    assert (item["finding"], item["ahi"]) == (conclusion, estimate)
+
+@pytest.fixture
+def upgrade(monkeypatch):
+    """To a release that allows less of a night to be unscored, and words "normal" anew."""
+
+    def change_rules():
+        monkeypatch.setattr("analysis.scoring.decision._MOST_UNSCORED", 0.01)
+        monkeypatch.setitem(HEADLINES, "normal", "Other words")
+        monkeypatch.setattr("apnea_web.studies.verdict.rules_version.__version__", "next")
+        rules_version.cache_clear()
+
+    yield change_rules
+    rules_version.cache_clear()
+
+
+def test_a_changed_rule_reaches_every_form_whichever_is_asked_first(
+    scripted, forms, upgrade, physician
+):
+    study = scripted(HEALTHY, unscored(40))
+    before = Study.objects.values().get()
+    assert before["conclusion"] == "normal"
+    upgrade()
+
+    def signing_is_refused():
+        asked = {"study_id": study.pk, "actor": physician, "interpretation": "As it was shown."}
+        with pytest.raises(Refused, match="has changed since you opened it"):
+            sign(**asked, revision=before["revision"], conclusion="normal")
+        return True
+
+    for is_new in (
+        lambda: forms.answer(study)["conclusion"] == "inconclusive",
+        lambda: forms.item(study, finding="inconclusive"),
+        lambda: forms.worklist_row(study, finding="inconclusive"),
+        lambda: forms.listed(study)["finding"] == "inconclusive",
+        lambda: "badge-inconclusive" in forms.client.get(f"/patients/{study.patient_id}/").text,
+        lambda: refresh_after_migrate() or Study.objects.get().conclusion == "inconclusive",
+        signing_is_refused,
+    ):
+        Study.objects.update(**before)
+        assert is_new()
+    forms.assert_agree(study, "inconclusive")
+
+
+def test_a_signed_report_keeps_its_words_and_figures_under_new_rules(
+    scripted, forms, signed, upgrade
+):
+    study = signed(scripted(HEALTHY, unscored(40)), "normal")
+    before = forms.answer(study), forms.fhir(study), forms.listed(study)
+    upgrade()
+    assert (forms.answer(study), forms.fhir(study), forms.listed(study)) == before
+    assert Study.objects.get().rules_version.startswith("next")
+
+
+def test_a_damaged_result_concludes_nothing_and_stops_no_list(scripted, forms, upgrade):
+    study = scripted()
+    del study.current_analysis.result["minutes"]
+    study.current_analysis.save()
+    upgrade()
+    assert forms.listed(study)["finding"] == ""
+
+
+def test_the_signed_conclusion_leads_an_amendment_which_can_be_cancelled(
+    scripted, forms, signed, physician
+):
+    study = scripted(HEALTHY)
+    asked = {"study_id": study.pk, "actor": physician}
+    kept = add_edit(**asked, kind="apnea", first_minute=0, last_minute=1)
+    set_start(**asked, start_date=date(2026, 1, 5), start_time=time(23))
+    signed(study, "apnea")
+    before = forms.answer(study), forms.listed(study), forms.export(study, "report.pdf").content
+
+    start_amendment(**asked, reason="A second look")
+    undo_edit(**asked, edit_id=kept.pk)
+    add_edit(**asked, kind="excluded", first_minute=5, last_minute=6)
+    set_start(**asked, start_date=None, start_time=None)
+    change_details(**asked, changes={"epworth": 20})
+    verdict = forms.assert_agree(study, "apnea").verdict
+    assert (verdict["automatic_decision"], verdict["being_amended"]) == ("normal", True)
+    assert forms.export(study, "report.pdf").content == before[2]
+
+    forms.client.post(f"/studies/{study.pk}/amend/cancel/")
+    assert (forms.answer(study), forms.listed(study)) == before[:2]
+    study.refresh_from_db()
+    assert (list(study.edits.filter(undone_at=None)), study.corrected_start) == ([kept], time(23))
+    with pytest.raises(Refused, match="is signed"):
+        cancel_amendment(**asked)
+
+
+def test_a_normal_night_names_the_same_patients_night_with_apnea(
+    scripted, forms, signed, physician
+):
+    ill, healthy = scripted(ILL, start=("2026-03-01", None)), scripted(start=("2026-03-02", None))
+    (alert,) = forms.assert_agree(healthy, "normal", {DISAGREES: "warning"}).verdict["alerts"]
+    assert "night of 1 Mar 2026 showed sleep apnea, with an AHI of about" in alert["text"]
+    assert [each["code"] for each in forms.item(ill)["alerts"]] == [DISAGREES]
+    change_details(study_id=healthy.pk, actor=physician, changes={"on_treatment": True})
+    assert forms.item(ill)["alerts"] == forms.item(healthy)["alerts"] == []
+    assert [len(nights) for nights in other_nights(get_study(ill.pk))] == [0, 1]
+
+
+def test_a_pacemaker_that_is_ticked_after_signing_is_an_alert(
+    scripted, forms, signed, patient, technician, physician
+):
+    study = signed(scripted(), "normal")
+    paced = form_of(patient, conditions=["pacemaker"])
+    correct_patient(actor=technician, patient_id=patient.pk, **paced)
+    forms.assert_agree(study, "normal", {"changed-since-signing": "urgent"}, is_in_pdf=False)
+    study.refresh_from_db()
+    assert study.is_urgent
+    asked = {"study_id": study.pk, "key": study.verdict.alerts[0].key, "reason": "Fitted since"}
+    with pytest.raises(Refused, match="Only a physician"):
+        resolve_alert(actor=technician, **asked)
+    resolve_alert(actor=physician, **asked)
+    assert (forms.item(study)["alerts"], Study.objects.get().is_urgent) == ([], False)
