@@ -97,6 +97,7 @@ class StudyRow(Schema):
     voided: bool = Field(alias="is_voided")
     simulated: bool = Field(alias="is_simulated")
     alerts: list[AlertOut] = Field(alias="verdict.alerts")
+    earlier_model: bool = Field(alias="is_of_earlier_model")
 
 
 class ReportOut(Schema):
@@ -134,6 +135,7 @@ class StudyOut(Schema):
     signed: bool
     simulated: bool
     voided: bool = Field(description="A voided study has no verdict and no result")
+    earlier_model: bool = Field(description="Whether the clinic now uses another by default")
 
 
 class EditIn(Schema):

@@ -22,6 +22,7 @@ from apnea_web.reports.presentation import clock_warning
 from apnea_web.review import services as review
 from apnea_web.studies import services
 from apnea_web.studies.details import DetailsForm
+from apnea_web.studies.earlier_model import model_notice
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.listing import listed_studies, select_keys
 from apnea_web.studies.lookup import get_study
@@ -137,6 +138,7 @@ def read_study(request: SignedInRequest, study_id: UUID) -> dict[str, Any]:
         "signed": study.is_signed,
         "simulated": study.is_simulated,
         "voided": study.is_voided,
+        "earlier_model": bool(model_notice(study)),
     }
 
 

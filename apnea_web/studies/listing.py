@@ -7,6 +7,7 @@ from django.db.models import Case, F, Prefetch, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce, TruncDate
 
 from apnea_web.patients.search import matching
+from apnea_web.studies.earlier_model import by_earlier_model
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Status, Study
 from apnea_web.studies.outdated import refresh_outdated
@@ -68,12 +69,13 @@ def select_keys(
 def listed_studies() -> QuerySet[Study]:
     """With what a row shows, and ``state``: a key of ``STATES``. No result's JSON is read."""
     refresh_outdated()
+    is_earlier = Case(When(by_earlier_model(), then=True), default=False)
     others = Prefetch("patient__studies", Study.objects.defer("header"))
     return (
         Study.objects.select_related("patient", "latest_analysis", "ready_by")
         .defer("header", "latest_analysis__result", "latest_analysis__signals_prefix")
         .prefetch_related(others, "resolutions")
-        .annotate(state=_state())
+        .annotate(state=_state(), is_of_earlier_model=is_earlier)
     )
 
 

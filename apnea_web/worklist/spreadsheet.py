@@ -24,7 +24,7 @@ _HEADS = (
     "status", "finding", "ahi", "ahi_low", "ahi_high", "simulated", "study_id",
     "finding_basis", "automatic_decision", "ahi_text", "why_inconclusive", "corrections",
     "research_model", "indication", "referrer", "bmi", "epworth", "on_treatment", "void_reason",
-    *ALERT_COLUMNS, "being_amended",
+    *ALERT_COLUMNS, "being_amended", "earlier_model",
 )  # fmt: skip
 
 
@@ -69,6 +69,7 @@ def _row(study: Any) -> list[object]:
         study.void_reason,
         *alert_cells(verdict).values(),
         verdict.is_being_amended,
+        study.is_of_earlier_model,
     ]
 
 

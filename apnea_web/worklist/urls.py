@@ -7,4 +7,5 @@ urlpatterns = [
     path("", views.home, name="home"),
     path("worklist/rows/", views.rows, name="rows"),
     path("studies/worklist.csv", views.export, name="csv"),
+    path("clinic/analyse-again/", views.analyse_again, name="earlier-model"),
 ]

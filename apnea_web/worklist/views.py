@@ -1,15 +1,18 @@
 import hashlib
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse, QueryDict, StreamingHttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
 from django.template.loader import render_to_string
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.idle import background
+from apnea_web.studies import earlier_model
 from apnea_web.studies.listing import default_sort, fetch
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Study
@@ -53,6 +56,18 @@ def rows(request: SignedInRequest) -> HttpResponse:
 @require_POST
 def export(request: SignedInRequest) -> StreamingHttpResponse:
     return worklist_download(keys=WorklistForm(request.POST).study_keys(), actor=request.user)
+
+
+@requires(Right.ADMINISTER)
+@require_http_methods(["GET", "POST"])
+def analyse_again(request: SignedInRequest) -> HttpResponse:
+    if request.method == "POST":
+        count = earlier_model.analyse_all_again(actor=request.user)
+        messages.success(request, f"{count} stud{pluralize(count, 'y is,ies are')} queued.")
+        return redirect("worklist:home")
+    studies = earlier_model.to_analyse_again()
+    context = {"count": studies.count(), "corrected_count": studies.exclude(corrections="").count()}
+    return render(request, "worklist/earlier_model.html", context)
 
 
 def _listing(asked: QueryDict) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from analysis.scoring import Minute, Result
 from apnea_web.reports.cells import alert_cells, inert
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.wording import describe_calibration
+from apnea_web.studies.earlier_model import model_notice
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
 
@@ -47,6 +48,7 @@ def summary_csv(study: Study) -> bytes:
         "simulated": study.is_simulated,
         **alert_cells(verdict),
         "being_amended": verdict.is_being_amended,
+        "earlier_model": bool(model_notice(study)),
     }
     return write_csv(list(row), [list(row.values())])
 

@@ -1,6 +1,7 @@
 from django import template
 from django.utils import timezone
 
+from apnea_web.studies.earlier_model import model_notice, to_analyse_again
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Study
 from apnea_web.studies.verdict import is_possible_date
@@ -11,6 +12,14 @@ register = template.Library()
 @register.simple_tag
 def queue_length() -> int:
     return signing_queue().count()
+
+
+@register.simple_tag
+def earlier_model_count() -> int:
+    return to_analyse_again().count()
+
+
+register.filter(model_notice)
 
 
 @register.filter

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from analysis.models import load_model
 from apnea_web.studies.verdict import Alert
 from tests.analysis.scoring.nights import minutes, night
 
@@ -10,6 +11,7 @@ _PROBABILITIES = {"apnea": 0.4, "normal": 0.05, "inconclusive": 0.095}
 
 def of_model(*parts, research_model="", has_ecg=True, **options):
     model = {"name": research_model or "default", "method": research_model or "default"}
+    model["sha256"] = load_model("default").sha256
     return night(*parts, provenance={"model": model, "input": {"has_ecg": has_ecg}}, **options)
 
 
