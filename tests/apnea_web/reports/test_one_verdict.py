@@ -148,7 +148,7 @@ def test_all_agree(outcome, scripted, short_list, patient, physician, forms, sig
         assert printed["severity"] == result["severity"]
     for text in texts:
         assert min((text.index(h), h) for h in HEADLINES.values() if h in text)[1] == headline
-        assert (f"Estimated AHI {ahi_text}" in text) == outcome.has_ahi
+        assert (f"AHI {ahi_text}" in text and "likely range" in text) == outcome.has_ahi
         assert "AHI under 5" not in text
         assert ("For research only" in text) == is_research
         if outcome.signed_as:
