@@ -3,15 +3,17 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: install run test lint mutation pins
+.PHONY: install install-training run test lint mutation pins
 
 install: .venv/installed
+
+install-training: .venv/installed-training
 
 run: install
 	@exec $(BIN)/apnea-web serve --port $(PORT)
 
 test: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,7 +24,7 @@ lint: .venv/installed-dev
 # Changes the safety rules one at a time, and lists the changes that no test notices. Not in CI.
 # For one part: make mutation ARGS='apnea_web.studies.jobs*'
 mutation: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/mutmut run --max-children 1 $(if $(ARGS),'$(ARGS)')
+	$(BIN)/mutmut run --max-children 1 $(if $(ARGS),'$(ARGS)')
 	$(BIN)/mutmut results
 
 # Exports the pins from pyproject.toml. Needs uv; add ARGS=--upgrade to move them on.
@@ -41,6 +43,10 @@ $(BIN)/pip:
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(BIN)/pip install -q -c requirements.txt -e .
 	@touch $@
+
+.venv/installed-training: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install -q -c requirements.txt -e ".[train]"
+	@touch .venv/installed $@
 
 .venv/installed-dev: pyproject.toml requirements-dev.txt | $(BIN)/pip
 	$(BIN)/pip install -q -c requirements-dev.txt -e ".[production,dev]"

@@ -105,6 +105,7 @@ def analyze(
         windows=[Window(first * MINUTE_S, end * MINUTE_S) for first, end in prediction.nights],
         events=sorted(events, key=attrgetter("start_s")),
         signals_used=prediction.signals,
+        files=recording.files,
     )
     traces = Traces(
         ecg=night.ecg, fs=night.fs, beats_s=night.beats_s, respiration=respiration, spo2=night.spo2

@@ -29,20 +29,22 @@ def prepare_night(
     detector: str = "default",
     on_stage: Callable[[str], None] = lambda stage: None,
 ) -> PreparedNight:
-    """Clean the ECG, find its beats, and judge each minute's signal and rhythm."""
+    """Clean the ECG, find its beats, and judge each minute's signal and rhythm.
+
+    An oximeter alone gives a night without beats, in which no minute is usable.
+    """
     if recording.ecg is not None:
         on_stage("cleaning")
         ecg = clean_ecg(recording.ecg, recording.fs, baseline)
         on_stage("beats")
         beats_s = detect_beats(ecg, recording.fs, detector)
-    elif recording.beats_s is not None:
-        ecg, beats_s = None, recording.beats_s
     else:
-        raise ValueError("The recording holds neither an ECG nor beats.")
+        ecg, beats_s = None, np.zeros(0) if recording.beats_s is None else recording.beats_s
     quality = assess_quality(recording, ecg, beats_s)
     rhythm = assess_rhythm(beats_s, quality.usable)
     night = NightSignals(
         beats_s=beats_s,
+        has_heart=recording.has_heart,
         usable=quality.usable,
         ecg=ecg,
         recorded=recording.ecg,

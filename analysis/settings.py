@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from analysis.baseline import BASELINE_METHODS
 from analysis.beats import DETECTORS
 from analysis.classifiers.prediction import Prediction
-from analysis.models import Model
+from analysis.models import Card, Model
 from analysis.recording import Recording
 from analysis.respiration import EDR_METHODS, RATE_METHODS, Respiration
 from analysis.scoring import Calibration, Input, ModelSummary, Provenance, Reading
@@ -43,11 +43,6 @@ def describe_provenance(
     prediction: Prediction,
 ) -> Provenance:
     header, card = recording.header, model.card
-    series = {
-        Reading.BY_HEART: prediction.by_heart,
-        Reading.WITH_SPO2: prediction.with_spo2,
-    }
-    offered = [each.signals(prediction.has_edr) for each in series if series[each] is not None]
     return Provenance(
         input=Input(
             sha256=recording.sha256,
@@ -55,6 +50,7 @@ def describe_provenance(
             channel=recording.channel,
             fs=float(recording.fs),
             has_ecg=recording.ecg is not None,
+            has_spo2=recording.spo2 is not None,
             simulated=header.is_simulated,
             date_in_file=header.start_date,
             time_in_file=header.start_time,
@@ -71,5 +67,16 @@ def describe_provenance(
             scores=card.scores,
             unseen=card.unseen,
         ),
-        calibrations={name: Calibration.of(card.calibration_for(name)) for name in offered},
+        calibrations=_calibrations(card, prediction),
     )
+
+
+def _calibrations(card: Card, prediction: Prediction) -> dict[str, Calibration | None]:
+    """One for each reading that the night has."""
+    series = {Reading.BY_HEART: prediction.by_heart, Reading.WITH_SPO2: prediction.with_spo2}
+    of_heart = [each.signals(prediction.has_edr) for each in series if series[each] is not None]
+    stored = {signals: card.calibration_for(signals) for signals in of_heart}
+    if prediction.by_spo2 is not None or not of_heart:
+        # That of the beats, which stands in for the others, says nothing of an oximeter.
+        stored[Reading.BY_SPO2.value] = card.calibrations.get(Reading.BY_SPO2.value)
+    return {signals: Calibration.of(each) for signals, each in stored.items()}

@@ -32,6 +32,8 @@ class PaperMethod:
     def predict(
         self, night: NightSignals, settings: Mapping[str, Any], arrays: Arrays
     ) -> Prediction:
+        if not night.has_heart:
+            return Prediction()
         features = self.extract(night, settings["edr"])
         known = night.usable & np.isfinite(features).all(axis=1)
         standard = (features[known] - arrays["mean"]) / arrays["spread"]

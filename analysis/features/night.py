@@ -11,6 +11,8 @@ from analysis.recording import Signal
 class NightSignals:
     #: As detected or as listed. Each method applies its own correction.
     beats_s: FloatArray
+    #: False for an oximeter alone, which has no beats.
+    has_heart: bool = True
     #: For each minute, whether its signal is good enough to be scored.
     usable: BoolArray
     #: Millivolts without hum and wander, NaN in gaps. None for a list of beats.

@@ -35,8 +35,9 @@ class Model:
     def predict(self, night: NightSignals) -> Prediction:
         if self.card.needs_ecg and night.ecg is None:
             raise MethodError(
-                f"The model “{self.card.name}” needs the ECG itself, and this recording is a list "
-                "of beats. Choose the default model."
+                f"The model “{self.card.name}” needs the ECG itself, and this recording is "
+                f"{'a list of beats' if night.has_heart else 'of an oximeter alone'}. Choose the "
+                "default model."
             )
         night = replace(night, has_first_features=self.card.features == 1)
         return APNEA_METHODS.load(self.card.method).predict(night, self.card.settings, self.arrays)

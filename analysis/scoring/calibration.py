@@ -33,6 +33,8 @@ class Calibration:
     apnea_from: float = 0
     #: With SpO2, the burden that the heart alone gives must be under this, too.
     heart_below: float | None = None
+    #: The share of the seconds that must be there. A model that never met gaps needs this much.
+    least_present: float = 0.9
     #: Of a clinic's own; empty for the model's.
     name: str = ""
 

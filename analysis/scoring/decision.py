@@ -8,11 +8,11 @@ from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES
 from analysis.scoring.calibration import Calibration, burden, swing
 from analysis.scoring.figures import MILD_AHI, Decision
 from analysis.scoring.measures import NightMeasures
-from analysis.scoring.obstacles import hours_and_minutes
-from analysis.scoring.oxygen import desaturates_often, oxygen_doubts, oxygen_shows_apnea
+from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
+from analysis.scoring.oxygen import oxygen_doubts, oxygen_shows_apnea
 from analysis.scoring.readings import Reading
 from analysis.scoring.reasons import Reason
-from analysis.scoring.result import Result
+from analysis.scoring.words import hours_and_minutes
 
 # From 5 to here, an estimate is within its own error of a healthy night's.
 _CLEAR_AHI = 10
@@ -32,35 +32,62 @@ def decide(measures: NightMeasures, obstacles: Sequence[Reason]) -> tuple[Decisi
     by_oxygen = list(oxygen_shows_apnea(measures.oximetry))
     low_oxygen = list(oxygen_doubts(measures.oximetry))
     if obstacles:
-        if by_oxygen and _OBSTACLES_TO_OXIMETRY.isdisjoint(each.code for each in obstacles):
-            return "apnea", [*by_oxygen, *obstacles]
+        signs = [*_spo2_shows_apnea(measures), *by_oxygen]
+        if signs and leaves_room_for_oximetry(obstacles):
+            return "apnea", [*signs, *map(_beside_the_oximeter, obstacles)]
         return "inconclusive", [*obstacles, *low_oxygen]
     if signs := [*_heart_shows_apnea(measures), *by_oxygen]:
         return "apnea", signs
     if doubts := [*_doubts(measures), *low_oxygen]:
         return "inconclusive", doubts
-    text = "The signs of apnea are as low as in healthy sleepers, in a recording able to show them."
+    text = (
+        "The recording is good enough to show moderate or severe sleep apnea, and shows neither. "
+        "Mild sleep apnea is not ruled out."
+    )
     return "normal", [Reason("low-estimate", text)]
 
 
-def heart_outweighs(by_heart: Result, with_spo2: Result) -> bool:
-    """A flat SpO2 never overrules the heart: some patients do not desaturate."""
-    if by_heart.decision != "apnea" or by_heart.ahi.estimate is None:
+def leaves_room_for_oximetry(obstacles: Sequence[Reason]) -> bool:
+    return _OBSTACLES_TO_OXIMETRY.isdisjoint(each.code for each in obstacles)
+
+
+def _beside_the_oximeter(obstacle: Reason) -> Reason:
+    """Once the oximeter has shown apnea, an obstacle only explains why there is no AHI."""
+    if obstacle.code == "oximeter-alone":
+        text = "Only an oximeter was recorded, so there is no AHI. It may be well above the ODI."
+    elif obstacle.code == "too-little-signal":
+        text = "The heartbeat signal is too short or too poor to estimate an AHI."
+    elif obstacle.code == "lost-signal":
+        text = "The heartbeat signal has too many gaps to estimate an AHI. Check the device."
+    else:
+        text = f"{obstacle.text} So there is no AHI, and the result rests on the oximeter."
+    return Reason(obstacle.code, text)
+
+
+def _spo2_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
+    valid_minutes = measures.oximetry.valid_minutes if measures.oximetry else 0
+    is_long_enough = min(len(measures.scored), valid_minutes) >= ENOUGH_TO_RULE_IN_MINUTES
+    if measures.reading is Reading.BY_SPO2 and is_long_enough and _is_beyond_healthy(measures):
+        text = f"The SpO2 shows the pattern of apnea in {measures.apnea_minutes_per_hour:.0f}"
+        yield Reason("spo2-pattern", f"{text} minutes of each hour.")
+
+
+def _is_beyond_healthy(measures: NightMeasures) -> bool:
+    calibration, estimate = measures.calibration, measures.ahi.estimate
+    if calibration is None or estimate is None:
         return False
-    is_flat = with_spo2.oximetry is None or not desaturates_often(with_spo2.oximetry)
-    is_lower = (with_spo2.ahi.estimate or 0) < by_heart.ahi.estimate
-    return with_spo2.decision != "apnea" or (is_flat and is_lower)
+    return estimate >= _CLEAR_AHI and burden(measures.scored) >= calibration.apnea_from
 
 
 def _heart_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
-    calibration, estimate = measures.calibration, measures.ahi.estimate
-    if calibration is None or estimate is None:
+    estimate = measures.ahi.estimate
+    if estimate is None:
         if (per_hour := measures.apnea_minutes_per_hour or 0) >= MILD_AHI:
-            yield Reason("apnea-minutes", f"{per_hour:.1f} minutes an hour show apnea.")
-    elif estimate >= _CLEAR_AHI and burden(measures.scored) >= calibration.apnea_from:
+            yield Reason("apnea-minutes", f"Apnea shows in {per_hour:.1f} minutes of each hour.")
+    elif _is_beyond_healthy(measures):
         with_spo2 = measures.reading is Reading.WITH_SPO2
         signals = "The heart rate and the SpO2 show" if with_spo2 else "The heart rate shows"
-        text = f"{signals} the pattern of apnea, at an estimated AHI of {int(estimate + 0.5)}."
+        text = f"{signals} the pattern of apnea, with an estimated AHI of {int(estimate + 0.5)}."
         yield Reason("high-estimate", text)
 
 
@@ -68,18 +95,20 @@ def _doubts(measures: NightMeasures) -> Iterator[Reason]:
     calibration, scored = measures.calibration, measures.scored
     if calibration is None:
         text = "This model finds little apnea, but is not calibrated to rule it out."
-        yield Reason("uncalibrated-model", f"{text} Use the default.")
+        yield Reason("uncalibrated-model", f"{text} Analyse the night with the default model.")
         return
     heart_below = calibration.heart_below
     if (
         max(measures.ahi.estimate or 0, measures.apnea_minutes_per_hour or 0) >= MILD_AHI
         or burden(scored) >= calibration.normal_below
     ):
-        text = "The signs are too weak to show sleep apnea, and too strong to rule it out."
+        text = (
+            "There are some signs of sleep apnea: too few to confirm it, too many to rule it out."
+        )
         yield Reason("borderline", text)
     elif heart_below is not None and burden(scored, by_heart=True) >= heart_below:
-        text = "The SpO2 shows no apnea, but the heart rate has faint signs of it"
-        yield Reason("borderline", f"{text}, and some patients do not desaturate.")
+        text = "The SpO2 shows no apnea, but the heart rate has faint signs of it."
+        yield Reason("borderline", f"{text} Some patients with apnea do not desaturate.")
     yield from _blind_spots(measures, calibration)
 
 
@@ -88,13 +117,13 @@ def _blind_spots(measures: NightMeasures, calibration: Calibration) -> Iterator[
     scored, night = measures.scored, measures.night
     unscored = len(night) - len(scored)
     if unscored > _MOST_UNSCORED * len(night):
-        text = f"{unscored / len(night):.0%} of the night is unscored, and could hold apnea."
+        text = f"{unscored / len(night):.0%} of the night could not be scored, and may hold apnea."
         yield Reason("much-unscored", text)
     if measures.longest_minutes > LONGEST_NIGHT_MINUTES:
-        text = "The recording is longer than a night, and waking hours dilute the estimate."
+        text = "The recording is longer than a night, and its waking hours would lower the AHI."
         yield Reason("no-sleep-window", f"{text} Set lights-off and lights-on.")
     if swing(scored) < calibration.least_swing:
-        text = "The heart rate varies so little that it might not respond to apnea."
+        text = "The heart rate varies so little that apnea might not show in it."
         yield Reason("blunted-response", text)
     non_sinus = fmean([s for m in scored if (s := m.evidence.non_sinus) is not None] or [0])
     if non_sinus > _MOST_NON_SINUS:
@@ -106,8 +135,11 @@ def _blind_spots(measures: NightMeasures, calibration: Calibration) -> Iterator[
     if slept is not None and slept < max(needed, _SLEEP_TO_RULE_OUT_MINUTES):
         yield Reason(
             "little-sleep",
-            f"The heart suggests about {hours_and_minutes(slept)} of sleep in "
+            f"The heart rate suggests {hours_and_minutes(slept)} of sleep in "
             f"{hours_and_minutes(len(scored))}, which is too little to rule out apnea.",
         )
     if coarse and sum(coarse) < _COARSE_SLEEP_MINUTES:
-        yield Reason("little-sleep", "The heart rate suggests less than two hours of sleep.")
+        yield Reason(
+            "little-sleep",
+            "The heart rate suggests under 2 hours of sleep, too little to rule out apnea.",
+        )

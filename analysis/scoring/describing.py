@@ -45,6 +45,7 @@ def describe_minutes(
         "by_spo2": column(prediction.by_spo2, 4),
         "sleep": column(prediction.asleep, 3),
         "asleep": column(prediction.coarse_asleep, 4),
+        "present": column(quality.present_share, 3),
         "swing": column(prediction.swing, 4),
         "non_sinus": column(prediction.non_sinus, 4),
     }
@@ -57,8 +58,11 @@ def describe_minutes(
     if oximetry:
         evidence["spo2_valid_s"] = column(oximetry.valid_s, 0)
         evidence["hypoxaemic_s"] = column(oximetry.hypoxaemic_s, 0)
+        evidence["below_88_s"] = column(oximetry.below_88_s, 0)
         figures["spo2_mean"] = column(oximetry.mean, 1)
         figures["spo2_lowest"] = column(oximetry.lowest, 1)
+        if prediction.by_heart is None:
+            figures["signal_quality"] = column(oximetry.valid_s / MINUTE_S, 2)
 
     def row(columns: dict[str, list[float | None]], index: int) -> dict[str, Any]:
         return {name: values[index] for name, values in columns.items()}

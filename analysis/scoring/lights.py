@@ -1,11 +1,9 @@
 """Which minutes count: those between lights-off and lights-on."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from analysis.arrays import MINUTE_S
 from analysis.scoring.figures import Window
-from analysis.scoring.minute import Minute
 from analysis.scoring.review import Review
 
 
@@ -26,15 +24,5 @@ def reviewed_windows(
     return (Window(start_s, end_s),)
 
 
-def within_windows(minutes: Sequence[Minute], windows: Sequence[Window]) -> list[Minute]:
-    """Minutes outside are unscored, and keep what they would have been."""
-    return [m if is_within(m.start_s, windows) else _set_aside(m) for m in minutes]
-
-
 def is_within(time_s: float, windows: Sequence[Window]) -> bool:
     return any(window.start_s <= time_s < window.end_s for window in windows)
-
-
-def _set_aside(minute: Minute) -> Minute:
-    was = minute.unscored_reason or minute.label
-    return replace(minute, label="unscored", unscored_reason="lights-on", if_counted=was)

@@ -24,9 +24,11 @@ class NightMeasures:
     night: Sequence[Minute]
     scored: Sequence[Minute]
     #: Of the scored minutes; None from a model that does not tell sleep.
-    slept_minutes: float | None
+    slept_minutes: int | None
     #: Scored minutes in the longest of the nights.
     longest_minutes: int
+    #: The share of the seconds that are there, in the minutes where the heart has a usable signal.
+    present_share: float
     ahi: Ahi
     apnea_minutes_per_hour: float | None
     oximetry: OximetryFigures | None
@@ -35,14 +37,14 @@ class NightMeasures:
 
 
 def measure_night(
-    minutes: Sequence[Minute],
+    night: Sequence[Minute],
     windows: Sequence[Window],
     events: Sequence[Event],
     reading: Reading,
     calibration: Calibration | None,
     conditions: frozenset[str],
 ) -> NightMeasures:
-    night = [minute for minute in minutes if minute.unscored_reason != "lights-on"]
+    usable = [m.present_share for m in night if m.is_usable and not m.is_excluded]
     scored = [minute for minute in night if minute.label != "unscored"]
     ahi, per_hour = Ahi(), None
     if len(scored) >= _FEWEST_MINUTES_FOR_A_RATE:
@@ -54,6 +56,7 @@ def measure_night(
         scored=scored,
         slept_minutes=slept_minutes(scored),
         longest_minutes=max(sum(w.start_s <= m.start_s < w.end_s for m in scored) for w in windows),
+        present_share=round(fmean(usable or [1]), 4),
         ahi=ahi,
         apnea_minutes_per_hour=per_hour,
         oximetry=oximetry_figures(night, [e for e in events if is_within(e.start_s, windows)]),

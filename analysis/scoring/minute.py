@@ -12,6 +12,7 @@ UNSCORED_REASONS = {
     "irregular-rhythm": "Irregular rhythm",
     "fixed-rate": "Fixed heart rate",
     "fast-rate": "Very fast heart rate",
+    "not-labelled": "Not labelled by this model",
     "excluded": "Excluded by the reviewer",
     "lights-on": "Outside lights-off",
 }
@@ -35,9 +36,12 @@ class Evidence:
     swing: float | None = None
     #: The share of beats that are ectopic or misread.
     non_sinus: float | None = None
-    #: Seconds of valid SpO2, and of those, the seconds under 90%.
+    #: The share of the seconds that are there, between one beat and the next.
+    present: float | None = None
+    #: Seconds of valid SpO2, and of those, the seconds under 90% and under 88%.
     spo2_valid_s: float | None = None
     hypoxaemic_s: float | None = None
+    below_88_s: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -60,12 +64,29 @@ class Minute:
     #: Percent, over the minute's valid seconds.
     spo2_mean: float | None = None
     spo2_lowest: float | None = None
-    #: Whether a reviewer changed the label.
+    #: Whether a reviewer changed the label, or excluded the minute.
     edited: bool = False
-    #: Outside the lights: its label, or why it was unscored, for when they are moved. Private.
+    #: Whether a reviewer excluded its SpO2 alone.
+    spo2_excluded: bool = False
+    #: Outside the lights or excluded: the label that it had, or why it had none. Private.
     if_counted: str | None = None
     #: Private.
     evidence: Evidence = Evidence()
+
+    @property
+    def is_excluded(self) -> bool:
+        """By the reviewer, between the lights or outside them."""
+        return self.edited and self.label == "unscored"
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether the heart's signal is good enough to give a rate."""
+        return self.heart_rate_bpm is not None
+
+    @property
+    def present_share(self) -> float:
+        """Earlier releases did not measure it for an ECG."""
+        return 1.0 if self.evidence.present is None else self.evidence.present
 
     def to_dict(self) -> dict[str, Any]:
         known = {k: v for k in _EVIDENCE_FIELDS if (v := getattr(self.evidence, k)) is not None}

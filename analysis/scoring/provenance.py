@@ -9,8 +9,8 @@ from analysis.notes import Note
 from analysis.scoring.calibration import Calibration
 from analysis.version import __version__
 
-#: The version of the rules. Raise it with any change to what scoring makes of the same minutes,
-#: its words included: stored verdicts are refreshed when it differs from theirs.
+#: The version of the rules, for programs that read a result. Raise it in any release that changes
+#: what scoring makes of the same minutes.
 RULES = 3
 
 
@@ -24,6 +24,8 @@ class Input:
     channel: str | None = None
     fs: float = 1.0
     has_ecg: bool = False
+    #: Whether an oximeter was recorded, however little of it is valid.
+    has_spo2: bool = False
     simulated: bool = False
     date_in_file: date | None = None
     time_in_file: time | None = None
@@ -70,7 +72,7 @@ class Input:
         )
 
 
-_PLAIN_INPUT_FIELDS = ("sha256", "format", "channel", "fs", "has_ecg", "simulated")
+_PLAIN_INPUT_FIELDS = ("sha256", "format", "channel", "fs", "has_ecg", "has_spo2", "simulated")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +86,7 @@ class ModelSummary:
     summary: list[str] = field(default_factory=list)
     scores: dict[str, dict[str, float | None]] = field(default_factory=dict)
     unseen: str = "nights"
+    outcomes: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

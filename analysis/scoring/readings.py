@@ -1,10 +1,11 @@
 """The model reads a night in up to three ways. Each can label the minutes."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum
 
 from analysis.scoring.minute import Evidence, Label, Minute
+
+_LEAST_VALID_SPO2_S = 30
 
 
 class Reading(Enum):
@@ -22,12 +23,10 @@ class Reading(Enum):
         return self.value + "+edr" * (has_edr and self is not Reading.BY_SPO2)
 
 
-def labelled_by(reading: Reading, minutes: Sequence[Minute]) -> list[Minute]:
-    """As that reading has them, before any lights or marks."""
-    return [_labelled(minute, reading) for minute in minutes]
-
-
-def _labelled(minute: Minute, reading: Reading) -> Minute:
+def labelled(minute: Minute, reading: Reading, *, spo2_excluded: bool) -> Minute:
+    """As that reading has it, before any lights or marks."""
+    if spo2_excluded and reading is Reading.WITH_SPO2:
+        reading = Reading.BY_HEART
     evidence = minute.evidence
     probability, fault = _probability(evidence, reading)
     label: Label = "unscored"
@@ -38,7 +37,7 @@ def _labelled(minute: Minute, reading: Reading) -> Minute:
             # Apnea needs sleep, though its arousals look like waking.
             asleep = max(evidence.sleep, round(probability, 3))
     was = (minute.label, minute.probability, minute.unscored_reason, minute.asleep, minute.edited)
-    if was == (label, probability, fault, asleep, False):
+    if was == (label, probability, fault, asleep, False) and minute.spo2_excluded == spo2_excluded:
         return minute
     return replace(
         minute,
@@ -47,12 +46,17 @@ def _labelled(minute: Minute, reading: Reading) -> Minute:
         unscored_reason=fault,
         asleep=asleep,
         edited=False,
+        spo2_excluded=spo2_excluded,
         if_counted=None,
     )
 
 
 def _probability(evidence: Evidence, reading: Reading) -> tuple[float | None, str | None]:
     """The probability of apnea, or why there is none."""
+    if reading is Reading.BY_SPO2:
+        if (evidence.spo2_valid_s or 0) < _LEAST_VALID_SPO2_S:
+            return None, "poor-signal" if evidence.spo2_valid_s else "no-signal"
+        return evidence.by_spo2, "not-labelled" if evidence.by_spo2 is None else None
     if evidence.heart_fault:
         return None, evidence.heart_fault
     if reading is Reading.WITH_SPO2 and evidence.with_spo2 is not None:

@@ -15,8 +15,10 @@ class Kind(Enum):
     BLIND_SPOT = auto()
     #: The signs are neither here nor there.
     DOUBT = auto()
-    #: The night shows apnea, or shows that there is little.
+    #: The night shows apnea.
     SIGN = auto()
+    #: The night shows that there is little.
+    ALL_CLEAR = auto()
 
 
 #: Each code, with its kind and the few words that a list has room for.
@@ -25,19 +27,25 @@ REASONS = {
     "irregular-rhythm": (Kind.OBSTACLE, "Irregular rhythm"),
     "fixed-rate": (Kind.OBSTACLE, "Fixed heart rate"),
     "too-little-signal": (Kind.OBSTACLE, "Too little signal"),
+    "lost-signal": (Kind.OBSTACLE, "Gaps in the signal"),
+    "oximeter-alone": (Kind.OBSTACLE, "Oximeter alone"),
     "little-sleep": (Kind.OBSTACLE, "Too little sleep"),
     "no-sleep-window": (Kind.OBSTACLE, "No night marked"),
-    "much-unscored": (Kind.BLIND_SPOT, "Much is unscored"),
-    "blunted-response": (Kind.BLIND_SPOT, "Blunted heart rate"),
-    "many-odd-beats": (Kind.BLIND_SPOT, "Many odd beats"),
+    "much-unscored": (Kind.BLIND_SPOT, "Much of the night unscored"),
+    "blunted-response": (Kind.BLIND_SPOT, "Heart rate varies little"),
+    "many-odd-beats": (Kind.BLIND_SPOT, "Many ectopic beats"),
     "frequent-desaturations": (Kind.BLIND_SPOT, "Frequent desaturations"),
     "hypoxaemia": (Kind.BLIND_SPOT, "Long hypoxaemia"),
+    "file-left-out": (Kind.BLIND_SPOT, "File left out"),
+    "dropped-sleep": (Kind.BLIND_SPOT, "Part of the night left out"),
+    "nights-differ": (Kind.DOUBT, "Nights differ"),
     "borderline": (Kind.DOUBT, "Borderline"),
     "uncalibrated-model": (Kind.DOUBT, "Uncalibrated model"),
     "high-estimate": (Kind.SIGN, "High estimate"),
     "apnea-minutes": (Kind.SIGN, "Apnea minutes"),
     "desaturations": (Kind.SIGN, "Desaturations"),
-    "low-estimate": (Kind.SIGN, "Low estimate"),
+    "spo2-pattern": (Kind.SIGN, "Apnea in the SpO2"),
+    "low-estimate": (Kind.ALL_CLEAR, "Low estimate"),
 }
 
 
@@ -61,6 +69,12 @@ class Reason(Note):
 
 def withholds_ahi(reasons: Iterable[Reason]) -> bool:
     return any(reason.kind is Kind.OBSTACLE for reason in reasons)
+
+
+def shows_signs_of_apnea(reasons: Iterable[Reason]) -> bool:
+    """Faint ones too."""
+    faint = ("borderline", "frequent-desaturations", "hypoxaemia")
+    return any(reason.kind is Kind.SIGN or reason.code in faint for reason in reasons)
 
 
 def may_be_higher(reasons: Iterable[Reason]) -> bool:

@@ -6,11 +6,14 @@ from typing import Any
 from analysis.arrays import FloatArray
 from analysis.events import Event
 from analysis.notes import Note
+from analysis.recording import FileFate
 from analysis.respiration import Respiration
 from analysis.scoring.figures import (
     Ahi,
     Decision,
+    Dropped,
     HeartRate,
+    NightResult,
     OximetryFigures,
     Severity,
     Sleep,
@@ -20,6 +23,7 @@ from analysis.scoring.figures import (
 from analysis.scoring.minute import Minute
 from analysis.scoring.provenance import Provenance
 from analysis.scoring.reasons import Reason, withholds_ahi
+from analysis.scoring.sleep import likeliest_asleep
 from analysis.scoring.upgrade import FIRST_RELEASE, upgraded
 
 SCHEMA = 1
@@ -29,9 +33,10 @@ SCHEMA = 1
 class Traces:
     """The signals behind a result, for plots. They are not part of its JSON."""
 
-    #: Millivolts without hum and wander, NaN in gaps. None for a list of beats.
+    #: Millivolts without hum and wander, NaN in gaps. None without an ECG.
     ecg: FloatArray | None
     fs: float
+    #: Empty for an oximeter alone, whose respiration is NaN throughout.
     beats_s: FloatArray
     respiration: Respiration
     #: Percent at 1 Hz, NaN where it is not valid. None without an oximeter.
@@ -59,16 +64,25 @@ class Result:
     duration_s: float
     #: Minutes labelled apnea or normal.
     scored_minutes: int
-    #: The share of minutes with usable signal, from 0 to 1.
+    #: The share of the night that has usable signal, from 0 to 1.
     usable_fraction: float
     heart_rate_bpm: HeartRate
     #: What the model read: ``beats``, ``spo2`` and ``edr``.
     signals_used: tuple[str, ...] = ("beats",)
     sleep: Sleep = field(default_factory=lambda: Sleep(None, ()))
     oximetry: OximetryFigures | None = None
+    #: Each night of a Holter that holds several; the figures above pool them. Otherwise empty.
+    nights: tuple[NightResult, ...] = ()
+    dropped: Dropped | None = None
     minutes: tuple[Minute, ...]
     #: Of the whole recording, in order of their starts.
     events: tuple[Event, ...] = ()
+    #: Those that a reviewer dismissed, or excluded with their minutes. They count for nothing.
+    dismissed_events: tuple[Event, ...] = ()
+    #: What became of each file that was given.
+    files: tuple[FileFate, ...] = ()
+    #: The names of those that, a reviewer says, do not belong to this night.
+    foreign_files: tuple[str, ...] = ()
     #: Each repair or guess made in reading.
     notes: tuple[Note, ...] = ()
     provenance: Provenance = field(default_factory=Provenance)
@@ -79,6 +93,11 @@ class Result:
     def __post_init__(self) -> None:
         # Released programs may give the provenance as a plain dictionary.
         object.__setattr__(self, "provenance", Provenance.from_dict(self.provenance))
+
+    @property
+    def has_heart(self) -> bool:
+        """False for an oximeter alone."""
+        return "beats" in self.signals_used
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON values, in the form that docs/interfaces.md describes."""
@@ -100,8 +119,13 @@ class Result:
             "signals_used": list(self.signals_used),
             "sleep": {"minutes": self.sleep.minutes, "windows": windows},
             "oximetry": asdict(self.oximetry) if self.oximetry else None,
+            "nights": [night.to_dict() for night in self.nights],
+            "dropped": asdict(self.dropped) if self.dropped else None,
             "minutes": [minute.to_dict() for minute in self.minutes],
             "events": [dict(vars(event)) for event in self.events],
+            "dismissed_events": [dict(vars(event)) for event in self.dismissed_events],
+            "files": [file.to_dict() for file in self.files],
+            "foreign_files": list(self.foreign_files),
             "notes": [asdict(note) for note in self.notes],
             "provenance": self.provenance.to_dict(),
         }
@@ -132,8 +156,20 @@ class Result:
             signals_used=tuple(stored["signals_used"]),
             sleep=Sleep(sleep["minutes"], tuple(Window(**row) for row in sleep["windows"])),
             oximetry=OximetryFigures(**oximetry) if oximetry else None,
+            nights=tuple(NightResult.from_dict(row) for row in stored["nights"]),
+            dropped=Dropped(**stored["dropped"]) if stored["dropped"] else None,
             minutes=tuple(Minute.from_dict(row) for row in stored["minutes"]),
             events=tuple(Event(**row) for row in stored["events"]),
+            dismissed_events=tuple(Event(**row) for row in stored["dismissed_events"]),
+            files=tuple(FileFate.from_dict(row) for row in stored["files"]),
+            foreign_files=tuple(stored["foreign_files"]),
             notes=tuple(Note(**row) for row in stored["notes"]),
             provenance=Provenance.from_dict(stored["provenance"]),
         )
+
+
+def drawn_asleep(result: Result) -> list[bool | None]:
+    """For a plot, whether each minute is asleep. The scored ones add up to ``sleep.minutes``."""
+    if result.sleep.minutes is None:
+        return [None] * len(result.minutes)
+    return likeliest_asleep(result.minutes, result.sleep.minutes)

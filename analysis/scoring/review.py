@@ -15,7 +15,9 @@ class Condition:
 
 CONDITIONS = {
     "pacemaker": Condition(
-        "Pacemaker", True, "The patient has a pacemaker, so the heart rate may not follow apnea."
+        "Pacemaker",
+        True,
+        "The patient has a pacemaker, so the heart rate cannot be relied on to show apnea.",
     ),
     "atrial-fibrillation": Condition(
         "Known atrial fibrillation",
@@ -28,13 +30,13 @@ CONDITIONS = {
         "The patient has a transplanted heart, which lacks the nerves that respond to apnea.",
     ),
     "under-18": Condition(
-        "Under 18", True, "The patient is under 18. The method was developed on adults only."
+        "Under 18", True, "The patient is under 18, and the method is for adults only."
     ),
     "heart-failure": Condition(
         "Heart failure",
         False,
-        "Heart failure blunts the heart rate's response, and Cheyne-Stokes breathing cannot be "
-        "told from obstructive apnea.",
+        "Heart failure weakens the heart rate's response to apnea, so the AHI may be too low. The "
+        "method cannot tell Cheyne-Stokes breathing from obstructive apnea.",
     ),
     "periodic-leg-movements": Condition(
         "Periodic leg movements",
@@ -44,7 +46,7 @@ CONDITIONS = {
     "rate-slowing-drugs": Condition(
         "Drugs that slow the heart",
         False,
-        "Drugs that slow the heart blunt its response, so apnea may be underestimated.",
+        "Drugs that slow the heart weaken its response to apnea, so the AHI may be too low.",
     ),
 }
 
@@ -60,3 +62,12 @@ class Review:
     lights_on_minute: int | None = None
     #: Keys of ``CONDITIONS``.
     conditions: frozenset[str] = frozenset()
+    #: Events that are artefact, each by its kind and its start in seconds.
+    dismissed_events: frozenset[tuple[str, float]] = frozenset()
+    #: Minutes whose SpO2 is artefact, though the heart's signal is good.
+    spo2_excluded_minutes: frozenset[int] = frozenset()
+    #: Why the lights, exclusions and dismissals are right. Without it, they cannot drop much
+    #: sleep or apnea and leave a normal result.
+    stated_reason: str = ""
+    #: The names of the files that were left out, and do not belong to this night.
+    foreign_files: frozenset[str] = frozenset()

@@ -1,51 +1,83 @@
 """A night's result from its minutes, with or without a clinician's review."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from operator import attrgetter
 from statistics import fmean
 
 from analysis.arrays import MINUTE_S
 from analysis.events import Event
 from analysis.notes import Note
+from analysis.scoring.analysed import AnalysedNight
 from analysis.scoring.cautions import cautions
-from analysis.scoring.decision import decide, heart_outweighs
-from analysis.scoring.figures import Ahi, HeartRate, Sleep, Window, reported_severity
-from analysis.scoring.lights import reviewed_windows, within_windows
-from analysis.scoring.measures import measure_night
+from analysis.scoring.choice import judge_night
+from analysis.scoring.dropped import measure_dropped
+from analysis.scoring.figures import HeartRate, NightResult, Sleep, Window, reported_severity
+from analysis.scoring.lights import reviewed_windows
+from analysis.scoring.marks import minute_outside_the_lights, sort_events
 from analysis.scoring.minute import Minute
-from analysis.scoring.obstacles import heart_obstacles, obstacles
-from analysis.scoring.provenance import RULES, Provenance
-from analysis.scoring.readings import Reading, labelled_by
-from analysis.scoring.reasons import withholds_ahi
+from analysis.scoring.provenance import RULES
+from analysis.scoring.reasons import shows_signs_of_apnea
 from analysis.scoring.result import Result
 from analysis.scoring.review import Review
-from analysis.scoring.sleep import sleep_time_minutes
-
-
-@dataclass(frozen=True, kw_only=True)
-class AnalysedNight:
-    """All that the analysis found. Every result still holds it, so a review needs no signal."""
-
-    minutes: Sequence[Minute]
-    duration_s: float
-    provenance: Provenance
-    notes: Sequence[Note] = ()
-    #: The nights found in a Holter. Without any, the whole recording is the night.
-    windows: Sequence[Window] = ()
-    events: Sequence[Event] = ()
-    signals_used: Sequence[str] = ("beats",)
+from analysis.scoring.rhythm import arrhythmias, without_artefact
+from analysis.scoring.vetoes import lost_files, vetoes
 
 
 def score_night(analysed: AnalysedNight, review: Review) -> Result:
-    """Scores each reading that the minutes hold, and chooses among them."""
-    by_reading = {
-        Reading.of(signals): _score(analysed, signals, review)
-        for signals in analysed.provenance.calibrations
-    }
-    by_heart, with_spo2 = by_reading.get(Reading.BY_HEART), by_reading.get(Reading.WITH_SPO2)
-    if by_heart and with_spo2 and heart_outweighs(by_heart, with_spo2):
-        return by_heart
-    return with_spo2 or by_reading[Reading.BY_HEART]
+    count, source = len(analysed.minutes), analysed.provenance.input
+    proposed = analysed.windows or [Window(0, count * MINUTE_S)]
+    windows = reviewed_windows(proposed, review, count)
+    events, dismissed = sort_events(analysed.events, analysed.minutes, review)
+    judgement = judge_night(analysed, windows, events, review)
+    measures, decision, reasons = judgement.measures, judgement.decision, judgement.reasons
+    counted = {minute.start_s: minute for minute in measures.night}
+    minutes = tuple(
+        counted.get(minute.start_s) or minute_outside_the_lights(minute, measures.reading, review)
+        for minute in analysed.minutes
+    )
+
+    nights = [_one_night(analysed, each, events, review) for each in windows if len(windows) > 1]
+    dropped = measure_dropped(minutes, proposed, windows, events, dismissed, review.stated_reason)
+    foreign = tuple(file.name for file in analysed.files if file.name in review.foreign_files)
+    if decision == "normal":
+        # However little was dropped, it is much if the result turns on it.
+        if dropped and _shows_signs_undropped(analysed, proposed, review):
+            dropped = replace(dropped, is_much=True)
+        if vetoed := tuple(vetoes(lost_files(analysed.files, foreign), dropped, nights)):
+            decision, reasons = "inconclusive", vetoed
+
+    rhythm = arrhythmias(minutes, events, dismissed, has_ecg=source.has_ecg)
+    return Result(
+        decision=decision,
+        reasons=reasons,
+        cautions=(*cautions(judgement, source), *(Note(each.kind, each.text) for each in rhythm)),
+        ahi=judgement.ahi,
+        unchecked_ahi=measures.ahi,
+        severity=reported_severity(judgement.ahi, decision),
+        apnea_minutes_per_hour=measures.apnea_minutes_per_hour,
+        duration_s=float(analysed.duration_s),
+        scored_minutes=len(measures.scored),
+        usable_fraction=_usable_fraction(measures.night, "beats" in analysed.signals_used),
+        heart_rate_bpm=_heart_rate(without_artefact(measures.night, dismissed)),
+        signals_used=tuple(analysed.signals_used),
+        sleep=Sleep(judgement.sleep_minutes, windows),
+        oximetry=measures.oximetry,
+        nights=tuple(nights),
+        dropped=dropped,
+        minutes=minutes,
+        events=events,
+        dismissed_events=dismissed,
+        notes=tuple(analysed.notes),
+        files=tuple(analysed.files),
+        foreign_files=foreign,
+        provenance=replace(
+            analysed.provenance,
+            rules=RULES,
+            labelled_from=judgement.signals,
+            heart_preferred=judgement.heart_preferred,
+        ),
+    )
 
 
 def rescore(automatic: Result, review: Review) -> Result:
@@ -56,63 +88,46 @@ def rescore(automatic: Result, review: Review) -> Result:
         provenance=automatic.provenance,
         notes=automatic.notes,
         windows=automatic.sleep.windows,
-        events=automatic.events,
+        events=sorted(automatic.events + automatic.dismissed_events, key=attrgetter("start_s")),
         signals_used=automatic.signals_used,
+        files=automatic.files,
     )
     return replace(score_night(analysed, review), traces=automatic.traces)
 
 
-def _score(analysed: AnalysedNight, signals: str, review: Review) -> Result:
-    reading, count = Reading.of(signals), len(analysed.minutes)
-    provenance = replace(
-        analysed.provenance,
-        rules=RULES,
-        labelled_from=signals,
-        heart_preferred=reading is Reading.BY_HEART and "spo2" in analysed.signals_used,
-    )
-    windows = reviewed_windows(analysed.windows or [Window(0, count * MINUTE_S)], review, count)
-    counted = within_windows(labelled_by(reading, analysed.minutes), windows)
-    minutes = [_marked(minute, review.labels.get(index)) for index, minute in enumerate(counted)]
-    conditions = review.conditions | provenance.input.conditions
-    measures = measure_night(
-        minutes, windows, analysed.events, reading, provenance.calibration, conditions
-    )
-    decision, reasons = decide(measures, obstacles(measures))
-    ahi, night = Ahi() if withholds_ahi(reasons) else measures.ahi, measures.night
-    sleep_minutes = None if any(heart_obstacles(measures)) else sleep_time_minutes(night)
-    # A minute has a heart rate just where its signal is usable.
-    usable_count = sum(minute.heart_rate_bpm is not None for minute in night)
-    return Result(
-        decision=decision,
-        reasons=tuple(reasons),
-        cautions=tuple(cautions(minutes, analysed.events, conditions, provenance)),
-        ahi=ahi,
-        unchecked_ahi=measures.ahi,
-        severity=reported_severity(ahi, decision),
-        apnea_minutes_per_hour=measures.apnea_minutes_per_hour,
-        duration_s=float(analysed.duration_s),
-        scored_minutes=len(measures.scored),
-        usable_fraction=round(usable_count / max(len(night), 1), 3),
-        heart_rate_bpm=_heart_rate(night),
-        signals_used=tuple(analysed.signals_used),
-        sleep=Sleep(sleep_minutes, windows),
-        oximetry=measures.oximetry,
-        minutes=tuple(minutes),
-        events=tuple(analysed.events),
-        notes=tuple(analysed.notes),
-        provenance=provenance,
+def _one_night(
+    analysed: AnalysedNight, window: Window, events: Sequence[Event], review: Review
+) -> NightResult:
+    judgement = judge_night(analysed, [window], events, review)
+    oximetry = judgement.measures.oximetry
+    return NightResult(
+        window=window,
+        decision=judgement.decision,
+        reasons=judgement.reasons,
+        ahi=judgement.ahi,
+        severity=reported_severity(judgement.ahi, judgement.decision),
+        sleep_minutes=judgement.sleep_minutes,
+        scored_minutes=len(judgement.measures.scored),
+        odi_4=oximetry.odi_4 if oximetry else None,
     )
 
 
-def _marked(minute: Minute, mark: str | None) -> Minute:
-    # A minute that could not be scored stays unscored, whatever range it falls in.
-    if mark in (None, minute.label) or minute.label == "unscored":
-        return minute
-    if mark == "excluded":
-        return replace(minute, label="unscored", unscored_reason="excluded", edited=True)
-    return replace(minute, label="apnea" if mark == "apnea" else "normal", edited=True)
+def _shows_signs_undropped(
+    analysed: AnalysedNight, proposed: Sequence[Window], review: Review
+) -> bool:
+    relabelled = {index: mark for index, mark in review.labels.items() if mark != "excluded"}
+    undropped = Review(labels=relabelled, conditions=review.conditions)
+    return shows_signs_of_apnea(judge_night(analysed, proposed, analysed.events, undropped).reasons)
 
 
-def _heart_rate(night: Sequence[Minute]) -> HeartRate:
-    kept = [m.heart_rate_bpm for m in night if m.heart_rate_bpm and m.unscored_reason != "excluded"]
-    return HeartRate(round(fmean(kept), 1), min(kept), max(kept)) if kept else HeartRate()
+def _usable_fraction(night: Sequence[Minute], has_heart: bool) -> float:
+    if has_heart:
+        usable = sum(minute.present_share for minute in night if minute.is_usable)
+    else:
+        usable = sum(minute.evidence.spo2_valid_s or 0 for minute in night) / MINUTE_S
+    return round(usable / max(len(night), 1), 3)
+
+
+def _heart_rate(minutes: Sequence[Minute]) -> HeartRate:
+    rates = [minute.heart_rate_bpm for minute in minutes if minute.heart_rate_bpm]
+    return HeartRate(round(fmean(rates), 1), min(rates), max(rates)) if rates else HeartRate()

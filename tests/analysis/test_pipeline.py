@@ -130,3 +130,17 @@ def test_the_same_samples_as_edf_give_the_same_labels(shared_data, tmp_path):
     edfio.Edf([signal]).write(tmp_path / "night.edf")
     as_edf = analysis.analyze(analysis.read_recording(tmp_path / "night.edf"))
     assert labels(as_edf).tolist() == labels(analysis.analyze(recording)).tolist()
+
+
+@pytest.mark.parametrize("model", ["default", "rr-edr"])
+def test_an_oximeter_alone_shows_apnea_but_never_a_normal_night(model):
+    def of(percent):
+        return analysis.analyze(Recording.from_spo2(percent, 1), model=model)
+
+    dipping = 94 + 3 * np.sin(2 * np.pi * np.arange(3 * 3600) / 60)
+    ill, well, lost = of(dipping), of(np.full(5 * 3600, 96)), of(np.zeros(600))
+    assert (ill.decision, well.decision, lost.decision) == ("apnea", "inconclusive", "inconclusive")
+    assert (ill.oximetry.odi_4, ill.oximetry.coverage) == (pytest.approx(60, abs=1), 1)
+    for result in (ill, well, lost):
+        assert (result.signals_used, result.ahi.estimate) == (("spo2",), None)
+        assert Result.from_dict(json.loads(json.dumps(result.to_dict(), allow_nan=False))) == result

@@ -34,6 +34,8 @@ class Network:
     def predict(
         self, night: NightSignals, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]
     ) -> Prediction:
+        if not night.has_heart:
+            return Prediction()
         # A card of format 1 names no groups, and its network cannot tell a waking heart.
         tells_sleep = "groups" in settings and ASLEEP in settings["trained_outputs"]
         settings = {"groups": ["heart", *["edr"] * bool(settings["edr"])], **settings}

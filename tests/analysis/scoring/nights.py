@@ -31,7 +31,11 @@ LENIENT = replace(CALIBRATION, normal_below=1)
 def minutes(count=400, probability=0.05, asleep=1.0, spo2=None, **evidence):
     """``probability`` is the heart's reading; ``with_spo2`` and ``by_spo2`` give the others."""
     if spo2:
-        evidence = {"spo2_valid_s": 60, "hypoxaemic_s": 60 * (spo2 < 90)} | evidence
+        evidence = {
+            "spo2_valid_s": 60,
+            "hypoxaemic_s": 60 * (spo2 < 90),
+            "below_88_s": 60 * (spo2 < 88),
+        } | evidence
     usual = {"by_heart": probability, "sleep": asleep, "swing": 0.03, "non_sinus": 0.0}
     minute = Minute(
         start_s=0,
@@ -51,7 +55,10 @@ def unscored(count, reason="no-signal", **others):
 
 
 def falls(count, depth=4):
-    return [Event("desaturation", 20 * index, 20 * index + 15, depth) for index in range(count)]
+    return [
+        Event("desaturation", 20 * index, 20 * index + 15, depth, depth / 8)
+        for index in range(count)
+    ]
 
 
 def night(
@@ -75,10 +82,34 @@ def night(
     return Result.from_dict(as_first_release(result)) if released else result
 
 
+def oximeter_alone(count=400, by_spo2=0.05, spo2=96, **options):
+    rows = unscored(count, spo2=spo2, by_spo2=by_spo2)
+    return night(rows, provenance={"labelled_from": "spo2"}, signals_used=["spo2"], **options)
+
+
+_SINCE_SECOND_RELEASE = ("files", "foreign_files", "dismissed_events", "nights", "dropped")
+
+
+def as_second_release(result):
+    """The JSON that release 0.2.0 would have stored."""
+    plain = {k: v for k, v in result.to_dict().items() if k not in _SINCE_SECOND_RELEASE}
+    plain["provenance"]["rules"] = 2
+    del plain["provenance"]["calibrations"]
+    kept = ["swing", "non_sinus", "spo2_valid_s", "hypoxaemic_s"]
+    kept += ["by_heart"] * ("spo2" in result.provenance.labelled_from)
+    for row in plain["minutes"]:
+        row["evidence"] = {k: v for k, v in row["evidence"].items() if k in kept}
+    for row in plain["events"]:
+        del row["area"]
+    if plain["oximetry"]:
+        plain["oximetry"] = dict(list(plain["oximetry"].items())[:6])
+    return plain
+
+
 def as_first_release(result):
     """The JSON that release 0.1.0 would have stored."""
     plain = result.to_dict() | {"ahi": asdict(result.unchecked_ahi)}
-    for key in ("events", "signals_used", "sleep", "oximetry"):
+    for key in ("events", "signals_used", "sleep", "oximetry", *_SINCE_SECOND_RELEASE):
         del plain[key]
     for key in ("rules", "labelled_from", "heart_preferred", "calibrations"):
         del plain["provenance"][key]

@@ -21,7 +21,9 @@ NORMAL, APNEA = "normal low-estimate", "apnea high-estimate"
 def test_the_estimate_and_its_interval_by_hand():
     result = night(minutes(probability=0.29))
     assert asdict(result.ahi) == {"estimate": 24, "low": 15, "high": 48}
-    assert result.reasons[0].text.endswith("shows the pattern of apnea, at an estimated AHI of 24.")
+    assert result.reasons[0].text.endswith(
+        "shows the pattern of apnea, with an estimated AHI of 24."
+    )
 
 
 @pytest.mark.parametrize(
@@ -251,7 +253,11 @@ def test_the_bounds_of_the_oximetry(count, events, expected):
 
 
 def test_the_oximetry_by_hand():
-    parts = minutes(100, spo2=96), minutes(40, spo2=87, spo2_valid_s=30, hypoxaemic_s=20), minutes()
+    parts = (
+        minutes(100, spo2=96),
+        minutes(40, spo2=87, spo2_valid_s=30, hypoxaemic_s=20, below_88_s=10),
+        minutes(),
+    )
     figures = night(*parts, events=falls(7) + falls(4, 3)).oximetry
     assert asdict(figures) == {
         "odi_3": 5.5,
@@ -260,6 +266,10 @@ def test_the_oximetry_by_hand():
         "lowest": 87,
         "minutes_below_90": 13.3,
         "valid_minutes": 120,
+        "coverage": 0.22,
+        "percent_below_90": 11.1,
+        "minutes_below_88": 6.7,
+        "hypoxic_burden": 2.5,
     }
     assert night(minutes(21, spo2=96, spo2_valid_s=30), minutes()).oximetry.valid_minutes == 10
     assert night(minutes(10, spo2=96), minutes(), events=falls(50, 3)).oximetry.odi_3 == 300
@@ -269,7 +279,7 @@ def test_the_oximetry_by_hand():
 def test_with_an_unusable_rhythm_the_oximeter_can_say_apnea_but_never_normal():
     fibrillating = unscored(400, "irregular-rhythm", spo2=95)
     result = night(fibrillating, events=falls(200))
-    assert said(result) == "apnea desaturations irregular-rhythm too-little-signal"
+    assert said(result) == "apnea desaturations irregular-rhythm"
     assert (result.ahi, result.severity, result.oximetry.odi_4) == (Ahi(), None, 30)
     assert night(fibrillating).decision == "inconclusive"
 

@@ -16,7 +16,13 @@ def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhy
     (minute,) = describe_minutes(
         Prediction(**one(by_heart=probability, asleep=0.91234, swing=0.012345)),
         SimpleNamespace(
-            **one(has_signal=has_signal, usable=usable, heart_rate_bpm=61.23, score=0.987)
+            **one(
+                has_signal=has_signal,
+                usable=usable,
+                heart_rate_bpm=61.23,
+                present_share=0.9876,
+                score=0.987,
+            )
         ),
         SimpleNamespace(
             **one(**{"irregular": False, "fixed_rate": False, "fast_rate": False} | rhythm)
@@ -40,7 +46,13 @@ def test_a_minute_holds_what_each_stage_found():
         spo2_mean=92.1,
         spo2_lowest=89,
         evidence=Evidence(
-            by_heart=0.8765, sleep=0.912, swing=0.0123, spo2_valid_s=40, hypoxaemic_s=20
+            by_heart=0.8765,
+            sleep=0.912,
+            swing=0.0123,
+            spo2_valid_s=40,
+            hypoxaemic_s=20,
+            below_88_s=0,
+            present=0.988,
         ),
     )
     assert labelled(0.2).label == "normal"
@@ -69,7 +81,9 @@ def test_a_last_partial_minute_and_a_model_without_sleep():
     two, no = np.full(2, 0.25), np.zeros(2, dtype=bool)
     _, last = describe_minutes(
         Prediction(by_heart=two),
-        SimpleNamespace(has_signal=~no, usable=~no, heart_rate_bpm=two, score=two),
+        SimpleNamespace(
+            has_signal=~no, usable=~no, heart_rate_bpm=two, present_share=two, score=two
+        ),
         SimpleNamespace(irregular=no, fixed_rate=no, fast_rate=no),
         SimpleNamespace(rate_per_minute=two[:1], confidence_per_minute=two[:1]),
     )

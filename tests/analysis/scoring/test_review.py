@@ -23,7 +23,7 @@ spans = st.tuples(st.integers(0, COUNT), st.integers(0, COUNT)).map(lambda s: ra
 
 def marked(automatic, *marks):
     labels = {index: label for span, label in marks for index in span}
-    return rescore(automatic, Review(labels=labels))
+    return rescore(automatic, Review(labels=labels, stated_reason="Artefact."))
 
 
 @QUICK
@@ -82,7 +82,7 @@ def test_a_released_result_opens_without_the_newer_fields_and_takes_lights():
     assert (opened.provenance.version, opened.provenance.rules) == ("0.1.0", 1)
     for result in (opened, rescore(opened, Review())):
         assert replace(result, provenance=today.provenance) == today
-    assert rescore(opened, Review(lights_off_minute=100)).decision == "normal"
+    assert rescore(opened, Review(lights_off_minute=100, stated_reason="Up.")).decision == "normal"
 
 
 def test_normal_minutes_outside_the_night_come_back_as_normal():
@@ -166,7 +166,7 @@ def test_what_else_the_beats_show_is_a_caution_with_its_figures():
         Event("cycle", 0, 50, 12),
     ]
     optical = {"code": "optical", "text": "From a pulse."}
-    provenance = {"input": {"cautions": [optical]}}
+    provenance = {"input": {"cautions": [optical], "has_ecg": True}, "heart_preferred": True}
     result = night(
         unscored(40, "irregular-rhythm"),
         minutes(360),
@@ -178,13 +178,13 @@ def test_what_else_the_beats_show_is_a_caution_with_its_figures():
     assert texts == {
         "optical": "From a pulse.",
         "flat-spo2": "The heart shows more apnea than the SpO2 does",
-        "irregular-rhythm": "The rhythm is irregular for 40 minutes, 10% of the recording, with "
-        "2 episodes of up to 30 minutes",
+        "irregular-rhythm": "The rhythm is irregular for 40 minutes (10% of the recording), in "
+        "2 episodes",
         "pause": "The ECG shows 1 pause of 3.4 s",
-        "fast-rate": "The heart is very fast for 3 minutes, in 2 episodes, at about 230 a minute "
-        "at worst",
-        "slow-rate": "The heart is very slow for 2 minutes, in 2 episodes, at about 31 a minute "
-        "at worst",
+        "fast-rate": "The heart rate is very fast for 3 minutes, in 2 episodes, and reaches about "
+        "230 a minute",
+        "slow-rate": "The heart rate is very slow for 2 minutes, in 2 episodes, and reaches about "
+        "31 a minute",
     }
     assert result.decision == "normal"
     assert rescore(result, Review(lights_off_minute=100)).cautions == result.cautions
