@@ -92,7 +92,7 @@ class NightResult:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "NightResult":
-        typed = {
+        typed: dict[str, Any] = {
             "window": Window(**stored["window"]),
             "reasons": tuple(Reason(**row) for row in stored["reasons"]),
             "ahi": Ahi(**stored["ahi"]),

@@ -94,7 +94,7 @@ class Minute:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Minute":
-        return cls(**stored | {"evidence": Evidence(**stored["evidence"])})
+        return cls(**{**stored, "evidence": Evidence(**stored["evidence"])})
 
 
 _EVIDENCE_FIELDS = [each.name for each in fields(Evidence)]

@@ -6,11 +6,10 @@ from operator import attrgetter
 from statistics import fmean
 
 from analysis.arrays import MINUTE_S
-from analysis.events import Event
 from analysis.notes import Note
 from analysis.scoring.analysed import AnalysedNight
 from analysis.scoring.cautions import cautions
-from analysis.scoring.choice import judge_night
+from analysis.scoring.choice import Judgement, judge_night
 from analysis.scoring.dropped import measure_dropped
 from analysis.scoring.figures import HeartRate, NightResult, Sleep, Window, reported_severity
 from analysis.scoring.lights import reviewed_windows
@@ -21,7 +20,7 @@ from analysis.scoring.reasons import shows_signs_of_apnea
 from analysis.scoring.result import Result
 from analysis.scoring.review import Review
 from analysis.scoring.rhythm import arrhythmias, without_artefact
-from analysis.scoring.vetoes import lost_files, vetoes
+from analysis.scoring.vetoes import differing_nights, lost_files, omissions, vetoed
 
 
 def score_night(analysed: AnalysedNight, review: Review) -> Result:
@@ -30,31 +29,35 @@ def score_night(analysed: AnalysedNight, review: Review) -> Result:
     windows = reviewed_windows(proposed, review, count)
     events, dismissed = sort_events(analysed.events, analysed.minutes, review)
     judgement = judge_night(analysed, windows, events, review)
-    measures, decision, reasons = judgement.measures, judgement.decision, judgement.reasons
+    measures = judgement.measures
     counted = {minute.start_s: minute for minute in measures.night}
     minutes = tuple(
         counted.get(minute.start_s) or minute_outside_the_lights(minute, measures.reading, review)
         for minute in analysed.minutes
     )
 
-    nights = [_one_night(analysed, each, events, review) for each in windows if len(windows) > 1]
     dropped = measure_dropped(minutes, proposed, windows, events, dismissed, review.stated_reason)
     foreign = tuple(file.name for file in analysed.files if file.name in review.foreign_files)
-    if decision == "normal":
-        # However little was dropped, it is much if the result turns on it.
-        if dropped and _shows_signs_undropped(analysed, proposed, review):
-            dropped = replace(dropped, is_much=True)
-        if vetoed := tuple(vetoes(lost_files(analysed.files, foreign), dropped, nights)):
-            decision, reasons = "inconclusive", vetoed
+    # However little was dropped, it is much if the result turns on it.
+    is_normal = judgement.decision == "normal"
+    if dropped and is_normal and _shows_signs_undropped(analysed, proposed, review):
+        dropped = replace(dropped, is_much=True)
+    omitted = tuple(omissions(lost_files(analysed.files, foreign), dropped))
+    nights = [
+        _one_night(vetoed(judge_night(analysed, [window], events, review), omitted), window)
+        for window in windows
+        if len(windows) > 1
+    ]
+    judgement = vetoed(judgement, (*omitted, *differing_nights(nights)))
 
     rhythm = arrhythmias(minutes, events, dismissed, has_ecg=source.has_ecg)
     return Result(
-        decision=decision,
-        reasons=reasons,
+        decision=judgement.decision,
+        reasons=judgement.reasons,
         cautions=(*cautions(judgement, source), *(Note(each.kind, each.text) for each in rhythm)),
         ahi=judgement.ahi,
         unchecked_ahi=measures.ahi,
-        severity=reported_severity(judgement.ahi, decision),
+        severity=reported_severity(judgement.ahi, judgement.decision),
         apnea_minutes_per_hour=measures.apnea_minutes_per_hour,
         duration_s=float(analysed.duration_s),
         scored_minutes=len(measures.scored),
@@ -95,10 +98,7 @@ def rescore(automatic: Result, review: Review) -> Result:
     return replace(score_night(analysed, review), traces=automatic.traces)
 
 
-def _one_night(
-    analysed: AnalysedNight, window: Window, events: Sequence[Event], review: Review
-) -> NightResult:
-    judgement = judge_night(analysed, [window], events, review)
+def _one_night(judgement: Judgement, window: Window) -> NightResult:
     oximetry = judgement.measures.oximetry
     return NightResult(
         window=window,

@@ -1,8 +1,10 @@
 """What rules out "normal" although the minutes that count show little apnea."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from analysis.recording import FileFate
+from analysis.scoring.choice import Judgement
 from analysis.scoring.dropped import describe_dropped
 from analysis.scoring.figures import Dropped, NightResult
 from analysis.scoring.reasons import Reason, shows_signs_of_apnea
@@ -14,9 +16,13 @@ def lost_files(files: Sequence[FileFate], foreign: Sequence[str]) -> list[FileFa
     return [file for file in files if file.is_lost and file.name not in foreign]
 
 
-def vetoes(
-    lost: Sequence[FileFate], dropped: Dropped | None, nights: Sequence[NightResult]
-) -> Iterator[Reason]:
+def vetoed(judgement: Judgement, reasons: tuple[Reason, ...]) -> Judgement:
+    if reasons and judgement.decision == "normal":
+        return replace(judgement, decision="inconclusive", reasons=reasons)
+    return judgement
+
+
+def omissions(lost: Sequence[FileFate], dropped: Dropped | None) -> Iterator[Reason]:
     if lost:
         yield Reason(
             "file-left-out",
@@ -27,6 +33,9 @@ def vetoes(
     if dropped and dropped.is_much and not dropped.reason:
         text = "The result cannot be normal until the reviewer states why."
         yield Reason("dropped-sleep", f"{describe_dropped(dropped)} {text}")
+
+
+def differing_nights(nights: Sequence[NightResult]) -> Iterator[Reason]:
     if count := sum(shows_signs_of_apnea(night.reasons) for night in nights):
         yield Reason(
             "nights-differ",

@@ -241,6 +241,12 @@ def test_a_good_night_does_not_dilute_a_bad_one_to_normal():
     assert said(rescore(holter(0.05, 0.29), Review(lights_on_minute=300))) == DROPPED
 
 
+def test_a_lost_file_bars_each_night_of_a_holter_from_normal_too():
+    result = rescore(replace(holter(0.29, 0.05), files=(OXIMETER,)), Review())
+    assert [codes(each.reasons) for each in result.nights] == [["high-estimate"], ["file-left-out"]]
+    assert [each.decision for each in result.nights] == ["apnea", "inconclusive"]
+
+
 def test_the_sleep_that_is_drawn_is_the_sleep_that_is_told():
     parts = minutes(100, 0, asleep=0.6), minutes(300, 0, asleep=0.9), unscored(5)
     result = rescore(night(*parts), Review(lights_off_minute=10))
