@@ -108,6 +108,11 @@ def below_every_ill_night(calibration: Calibration, points: Sequence[Point]) -> 
     return replace(calibration, normal_below=min(calibration.normal_below, bound))
 
 
+def above_every_healthy_night(calibration: Calibration, points: Sequence[Point]) -> Calibration:
+    bound = round(_HEALTHY_MARGIN * max(point.burden for point in points if point.is_healthy), 4)
+    return replace(calibration, apnea_from=max(calibration.apnea_from, bound))
+
+
 def fit_curve(calibration: Calibration, points: Sequence[Point]) -> Calibration:
     """With the curve from its floor that has the least absolute error, and the interval about it.
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.classifiers import APNEA_METHODS
-from analysis.models import Model, save_model
+from analysis.models import Model, load_model, save_model
 from apnea_web.cli.data_options import add_data_options, chosen_nights, fetch_if_asked, tell
 from apnea_web.cli.errors import UsageError
 from apnea_web.data_folder import make_private_folder
@@ -28,6 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     parser.add_argument(
         "--out", type=Path, required=True, help="the .npz to write; for all, a folder"
+    )
+    parser.add_argument(
+        "--from",
+        dest="first",
+        metavar="NAME",
+        help="for default: start from this model or file, and keep what these nights cannot teach",
     )
     parser.add_argument("--classifier", help="of a paper's method (default: the paper's best)")
     parser.add_argument(
@@ -80,6 +86,14 @@ def _check(arguments: argparse.Namespace) -> None:
         from analysis.training.network.ensemble import require_torch
 
         require_torch()
+    if arguments.first is not None:
+        from analysis.training.continuing.start import check_start
+
+        if arguments.method != "default":
+            raise UsageError("Only the default network can start from a model. Leave --from out.")
+        if Path(arguments.first).resolve() == arguments.out.resolve():
+            raise UsageError("--out would replace the model to start from. Give it another name.")
+        check_start(load_model(arguments.first), _edr(arguments, None))
 
 
 def _train_network(arguments: argparse.Namespace) -> None:
@@ -97,6 +111,9 @@ def _train_network(arguments: argparse.Namespace) -> None:
         f"Training on {len(nights)} nights, {with_ecg} with ECG and {with_spo2} with SpO2. "
         f"If it is broken off, the same command resumes from {cache}."
     )
+    if arguments.first is not None:
+        _continue_network(arguments, nights, withheld, cache)
+        return
     model, outcomes = ensemble.train_default(
         nights,
         edr=_edr(arguments, ensemble.EDR if with_ecg else None),
@@ -111,6 +128,34 @@ def _train_network(arguments: argparse.Namespace) -> None:
         print("\n## The withheld set of Apnea-ECG\n")
         print(measure(model, withheld, arguments.jobs))
         print("\nThese nights are unseen, but many of their people are in the training set.")
+
+
+def _continue_network(
+    arguments: argparse.Namespace,
+    nights: "list[LabelledNight]",
+    withheld: "list[LabelledNight]",
+    cache: Path,
+) -> None:
+    from analysis.evaluation.comparison import comparison, conclusion
+    from analysis.training.continuing.model import STEPS, continue_default
+    from analysis.training.network.ensemble import EDR
+
+    first = load_model(arguments.first)
+    continued = continue_default(
+        first,
+        nights,
+        edr=_edr(arguments, first.card.settings["edr"] or EDR),
+        steps=arguments.steps or STEPS,
+        jobs=arguments.jobs,
+        cache=cache,
+        members_per_fold=arguments.members,
+        withheld=withheld,
+    )
+    # On the card too, where an administrator reads it before choosing the model.
+    card = continued.model.card
+    summary = [card.summary[0], conclusion(continued.old, continued.new), *card.summary[1:]]
+    _save(replace(continued.model, card=replace(card, summary=summary)), "", arguments)
+    print(f"\n{comparison(continued)}")
 
 
 def _train_paper_method(arguments: argparse.Namespace) -> None:
@@ -163,6 +208,8 @@ def _command(arguments: argparse.Namespace) -> str:
         "out": arguments.out.name,
     }
     words = ["apnea-web", "train", arguments.method]
+    if arguments.first:
+        words += ["--from", Path(arguments.first).name]
     for name in ("data", "records", "classifier", "edr", "also_test", "steps", "members", "out"):
         if shown[name] not in (None, "*"):
             words += [f"--{name.replace('_', '-')}", str(shown[name])]

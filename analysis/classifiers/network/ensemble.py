@@ -13,6 +13,7 @@ from scipy.special import expit
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means, minute_quantiles
 from analysis.beats.intervals import is_sinus
 from analysis.classifiers.network.layers import APNEA_OUTPUTS, ASLEEP, Layer, run_members
+from analysis.classifiers.network.members import members_for
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES, find_nights
 from analysis.classifiers.prediction import Prediction
 from analysis.features.channels import columns, network_channels
@@ -75,24 +76,30 @@ def _read(
     if channels is None:
         return None
     layers = [Layer(*layer) for layer in settings["layers"]]
-    members = [member["number"] for member in settings["members"]]
+    has_edr = bool(channels.values[:, columns(groups, "edr")].any())
+    members, of_sleep = (
+        [member["number"] for member in members_for(settings["members"], signals)]
+        for signals in ("beats" + "+edr" * has_edr, None)
+    )
     without_spo2 = channels.values if night.spo2 is None else channels.values.copy()
     without_spo2[:, columns(groups, "spo2")] = 0
     odds = run_members(layers, arrays, members, without_spo2)
+    sleep_odds = odds if of_sleep == members else run_members(layers, arrays, of_sleep, without_spo2)
     series = {
         "by_heart": expit(odds[outputs].mean(axis=0)),
-        "asleep": expit(odds[ASLEEP]),
+        "asleep": expit(sleep_odds[ASLEEP]),
         "swing": channels.swing,
     }
     has_spo2 = _minutes_with_spo2(night)
     if "spo2" in groups and has_spo2[night.usable].mean() >= _LEAST_SPO2_SHARE:
         # SpO2 is a plain signal: on the folds, the longest-trained members do as well as all.
-        longest = max(member["steps"] for member in settings["members"])
-        chosen = [member["number"] for member in settings["members"] if member["steps"] == longest]
+        able = members_for(settings["members"], "beats+spo2" + "+edr" * has_edr)
+        longest = max(member["steps"] for member in able)
+        chosen = [member["number"] for member in able if member["steps"] == longest]
         odds = run_members(layers, arrays, chosen, channels.values)
         with_spo2 = expit(odds[outputs].mean(axis=0))
         series["with_spo2"] = np.where(has_spo2, with_spo2, series["by_heart"])
-    return _Reading(series, bool(channels.values[:, columns(groups, "edr")].any()))
+    return _Reading(series, has_edr)
 
 
 def _usual_rr_s(night: NightSignals) -> FloatArray:

@@ -4,7 +4,7 @@ The ensemble keeps every fold's members. So the very weights that clinicians run
 again without training, each night by the members that never saw its person.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
@@ -96,11 +96,14 @@ def calibration_samples(model: Model, nights: Sequence[LabelledNight], jobs: int
 
 
 def by_other_folds(
-    model: Model, nights: Sequence[LabelledNight], unseen: Sequence[Sample]
+    model: Model,
+    nights: Sequence[LabelledNight],
+    unseen: Sequence[Sample],
+    calibrate: Callable[[Model, Sequence[Sample]], Model] = calibrated,
 ) -> list[tuple[LabelledNight, Model]]:
     """Each night with the members, and a calibration, to which its own fold gave nothing."""
     cards = {
-        fold: calibrated(model, [sample for sample in unseen if sample.fold != fold]).card
+        fold: calibrate(model, [sample for sample in unseen if sample.fold != fold]).card
         for fold in {night.fold for night in nights}
     }
     pairs = [(n, members_blind_to(replace(model, card=cards[n.fold]), n)) for n in nights]

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -38,16 +38,29 @@ def plan_members(folds: Sequence[int], members_per_fold: int, steps: int) -> lis
 def trained_member(
     member: dict[str, Any], examples: Sequence[Example], groups: Sequence[str], cache: Path
 ) -> dict[str, np.ndarray]:
-    """From the cache, if an earlier run on the same nights and labels got that far."""
+    def train(own: Sequence[Example]) -> dict[str, np.ndarray]:
+        from analysis.training.network.torch_member import train_member
+
+        return train_member(own, groups, LAYERS, member["number"], member["steps"])
+
+    return cached_member(member, LAYERS, examples, cache, train)
+
+
+def cached_member(
+    member: dict[str, Any],
+    origin: object,
+    examples: Sequence[Example],
+    cache: Path,
+    train: Callable[[Sequence[Example]], dict[str, np.ndarray]],
+) -> dict[str, np.ndarray]:
+    """From the cache, if an earlier run from that origin, on the same nights, got that far."""
     own = [example for example in examples if example.fold != member["left_out_fold"]]
-    digest = hashlib.sha256(repr((member, LAYERS)).encode())
+    digest = hashlib.sha256(repr((member, origin)).encode())
     for example in own:
         digest.update(repr((example.weight, example.versions)).encode() + example.targets.tobytes())
     path = cache / f"member-{digest.hexdigest()[:24]}.npz"
     if not path.exists():
-        from analysis.training.network.torch_member import train_member
-
-        arrays = train_member(own, groups, LAYERS, member["number"], member["steps"])
+        arrays = train(own)
         with path.with_suffix(".part").open("wb") as draft:
             np.savez(draft, allow_pickle=False, **arrays)
         path.with_suffix(".part").replace(path)
