@@ -84,7 +84,9 @@ def _read(
     without_spo2 = channels.values if night.spo2 is None else channels.values.copy()
     without_spo2[:, columns(groups, "spo2")] = 0
     odds = run_members(layers, arrays, members, without_spo2)
-    sleep_odds = odds if of_sleep == members else run_members(layers, arrays, of_sleep, without_spo2)
+    sleep_odds = (
+        odds if of_sleep == members else run_members(layers, arrays, of_sleep, without_spo2)
+    )
     series = {
         "by_heart": expit(odds[outputs].mean(axis=0)),
         "asleep": expit(sleep_odds[ASLEEP]),
