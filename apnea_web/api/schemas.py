@@ -11,7 +11,7 @@ from apnea_web.patients.conditions import ASKED
 
 Status = Literal["queued", "running", "done", "failed"]
 Finding = Literal["apnea", "normal", "inconclusive"]
-EditKind = Literal["apnea", "normal", "excluded", "lights-off", "lights-on"]
+EditKind = Literal["apnea", "normal", "excluded", "lights-off", "lights-on", "spo2-excluded"]
 _SEX_LETTERS = {
     "f": "female",
     "m": "male",
@@ -144,7 +144,19 @@ class EditIn(Schema):
     last_minute: int | None = Field(None, description="Included; by default the first")
 
 
-class EditOut(EditIn):
+class DismissalIn(Schema):
+    """One of the result's `events`."""
+
+    kind: str = Field(max_length=40)
+    start_s: float = Field(allow_inf_nan=False)
+
+
+class EditOut(Schema):
+    kind: Literal[EditKind, "dismissed"]
+    first_minute: int
+    last_minute: int
+    event_kind: str = Field(description="Of a dismissed event, else empty")
+    event_start_s: float | None
     id: int
     author: str = Field(alias="author.username")
     created_at: datetime

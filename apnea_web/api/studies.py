@@ -161,6 +161,13 @@ def add_edit(request: SignedInRequest, study_id: UUID, edit: schemas.EditIn) -> 
     return Status(201, review.add_edit(study_id=study.pk, actor=request.user, **edit.model_dump()))
 
 
+@router.post(f"{_STUDY}/dismissals", response={201: schemas.EditOut})
+def dismiss_event(request: SignedInRequest, study_id: UUID, event: schemas.DismissalIn) -> Status:
+    """Adds an edit of the kind `dismissed`, which is undone like any other."""
+    asked = {"study_id": get_study(study_id).pk, "actor": request.user, **event.model_dump()}
+    return Status(201, review.dismiss_event(**asked))
+
+
 @router.post(f"{_STUDY}/edits/{{int:edit_id}}/undo", response={204: None})
 def undo_edit(request: SignedInRequest, study_id: UUID, edit_id: int) -> Status:
     review.undo_edit(study_id=get_study(study_id).pk, edit_id=edit_id, actor=request.user)

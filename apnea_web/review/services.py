@@ -1,11 +1,14 @@
 """A reviewer's corrections. Each is a row of its own, so two reviewers overwrite nothing."""
 
+from collections.abc import Sequence
 from datetime import date, time
 from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.scoring import Minute
+from analysis.scoring.rhythm import minutes_of
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.errors import NotFound, Refused
@@ -32,13 +35,41 @@ def add_edit(
     edit.last_minute = first_minute if last_minute is None or edit.is_lights else last_minute
     if not 0 <= edit.first_minute <= edit.last_minute < len(minutes):
         raise Refused(f"Choose a range within the night's {len(minutes)} minutes, first to last.")
-    chosen = minutes[edit.first_minute : edit.last_minute + 1]
+    _check_has_effect(edit, minutes[edit.first_minute : edit.last_minute + 1])
+    edit.save()
+    _apply(study, actor, f"Edit {edit.pk}: {edit.get_kind_display()}")
+    return edit
+
+
+def _check_has_effect(edit: Edit, chosen: Sequence[Minute]) -> None:
+    if edit.kind == Edit.Kind.DISMISSED:
+        raise Refused("Choose the event to dismiss.")
+    if edit.kind == Edit.Kind.SPO2_EXCLUDED and all(m.spo2_mean is None for m in chosen):
+        raise Refused("Nothing was changed: these minutes have no SpO2.")
     is_lost = all(m.label == "unscored" and m.unscored_reason != "excluded" for m in chosen)
-    if is_lost and not edit.is_lights:
+    if is_lost and edit.kind in (Edit.Kind.APNEA, Edit.Kind.NORMAL):
         if all(minute.unscored_reason == "lights-on" for minute in chosen):
             raise Refused("Nothing was changed: this lies outside the lights. Move them first.")
         raise Refused("Nothing was changed: minutes that could not be scored stay unscored.")
-    edit.save()
+
+
+@transaction.atomic
+def dismiss_event(*, study_id: UUID, actor: User, kind: str, start_s: float) -> Edit:
+    """Takes one of the result's events for artefact. ``start_s`` may be rounded to a second."""
+    study = lock_for_change(study_id)
+    events = [event for event in require_result(study).events if event.kind == kind]
+    event = min(events, key=lambda each: abs(each.start_s - start_s), default=None)
+    if event is None or not abs(event.start_s - start_s) < 1:
+        raise Refused("Nothing was changed: there is no such event, or it is already dismissed.")
+    span = minutes_of(event)
+    edit = study.edits.create(
+        author=actor,
+        kind=Edit.Kind.DISMISSED,
+        first_minute=span[0],
+        last_minute=span[-1],
+        event_kind=event.kind,
+        event_start_s=event.start_s,
+    )
     _apply(study, actor, f"Edit {edit.pk}: {edit.get_kind_display()}")
     return edit
 

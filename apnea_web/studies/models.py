@@ -299,12 +299,17 @@ class Edit(models.Model):
         EXCLUDED = "excluded", "Excluded"
         LIGHTS_OFF = "lights-off", "Lights off"
         LIGHTS_ON = "lights-on", "Lights on"
+        SPO2_EXCLUDED = "spo2-excluded", "SpO2 excluded"
+        DISMISSED = "dismissed", "Event dismissed"
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="edits")
     kind = models.CharField(max_length=20, choices=Kind)
     #: Counted from 0 at the recording's start, both included. Equal for the lights.
     first_minute = models.PositiveIntegerField()
     last_minute = models.PositiveIntegerField()
+    # Which of the result's events is dismissed. The minutes are then those that it lies in.
+    event_kind = models.CharField(max_length=20, blank=True)
+    event_start_s = models.FloatField(null=True)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     undone_by = models.ForeignKey(
@@ -317,6 +322,10 @@ class Edit(models.Model):
 
     def __str__(self) -> str:
         return f"Edit {self.pk}"
+
+    @property
+    def minutes(self) -> range:
+        return range(self.first_minute, self.last_minute + 1)
 
     @property
     def is_lights(self) -> bool:

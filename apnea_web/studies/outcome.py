@@ -1,18 +1,17 @@
 """A study's result: the automatic one, and the one after the clinic's corrections."""
 
-from collections import Counter
 from dataclasses import replace
 from datetime import date
-from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
 
 from analysis.scoring import Result, Review, rescore
 from apnea_web.errors import Refused
+from apnea_web.studies.corrections import carried_over, describe_corrections, review_of, settled
 from apnea_web.studies.header import stored_channels
 from apnea_web.studies.identity import identity_of
-from apnea_web.studies.models import Edit, Study
+from apnea_web.studies.models import Study
 from apnea_web.studies.verdict import (
     ADULT_AGE_YEARS,
     Alert,
@@ -20,11 +19,9 @@ from apnea_web.studies.verdict import (
     Verdict,
     age_at_recording,
 )
-from apnea_web.studies.verdict.alerts import with_resolutions
+from apnea_web.studies.verdict.alerts import result_alerts, with_resolutions
 from apnea_web.studies.verdict.rules_version import rules_version
 from apnea_web.studies.verdict.since_signing import condition_changes, identity_changes
-
-_LIGHTS = (Edit.Kind.LIGHTS_OFF, Edit.Kind.LIGHTS_ON)
 
 
 def automatic_result(study: Study) -> Result | None:
@@ -63,25 +60,22 @@ def require_standing_result(study: Study) -> Result:
 
 def apply_review(study: Study, automatic: Result) -> Result:
     """What any of the study's analyses says under its edits, its clock and its patient."""
-    result = rescore(automatic, build_review(study))
+    return _with_resolved_alerts(study, automatic)[0]
+
+
+def _with_resolved_alerts(study: Study, automatic: Result) -> tuple[Result, list[Alert]]:
+    """A resolution answers an alert as it reads before any resolution, so that is scored first."""
+    review = build_review(study)
+    result = rescore(automatic, review)
+    alerts = with_resolutions(result_alerts(result), study.resolved)
+    if (with_answers := settled(review, alerts)) != review:
+        result = rescore(automatic, with_answers)
     provenance = result.provenance.with_start(study.corrected_date, study.corrected_start)
-    return replace(result, provenance=provenance)
+    return replace(result, provenance=provenance), [alert for alert in alerts if alert.resolved]
 
 
 def build_review(study: Study) -> Review:
-    labels: dict[int, Any] = {}
-    lights: dict[str, int] = {}
-    for edit in study.edits.filter(undone_at=None):
-        if edit.kind in _LIGHTS:
-            lights[edit.kind] = edit.first_minute
-        else:
-            labels |= dict.fromkeys(range(edit.first_minute, edit.last_minute + 1), edit.kind)
-    return Review(
-        labels=labels,
-        lights_off_minute=lights.get(Edit.Kind.LIGHTS_OFF),
-        lights_on_minute=lights.get(Edit.Kind.LIGHTS_ON),
-        conditions=_conditions(study),
-    )
+    return replace(review_of(study.edits.filter(undone_at=None)), conditions=_conditions(study))
 
 
 def _conditions(study: Study) -> frozenset[str]:
@@ -120,19 +114,34 @@ def refresh_outcome(study: Study) -> None:
         study.recorded_on = study.corrected_date or _date_in_file(study)
     report = study.standing_report
     signed = Verdict.from_stored(report.verdict) if report else None
+    verdict = Verdict.from_stored(study.stored_verdict)
     if signed and study.is_signed:
-        if study.edits.exists():
-            study.corrections = _corrections(study, require_result(study))
         verdict = signed
-    elif result := reviewed_result(study):
-        study.corrections = _corrections(study, result)
-        verdict = Verdict.of(result, _circumstances(study))
+        # Release 0.1.0 kept no account of them.
+        if (
+            not study.corrections
+            and study.edits.exists()
+            and (automatic := automatic_result(study))
+        ):
+            review = build_review(study)
+            study.corrections = describe_corrections(review, automatic, require_result(study))
+    elif automatic := automatic_result(study):
+        verdict = _unsigned_verdict(study, automatic)
         verdict = verdict.amending(signed) if signed else verdict
-    else:
-        verdict = Verdict.from_stored(study.stored_verdict)
     if signed:
         verdict = verdict.with_alerts(_alerts_since_signing(study, signed))
     store_verdict(study, verdict, signed)
+
+
+def _unsigned_verdict(study: Study, automatic: Result) -> Verdict:
+    """Sets ``study.corrections`` too."""
+    result, resolved = _with_resolved_alerts(study, automatic)
+    study.corrections = describe_corrections(build_review(study), automatic, result)
+    analysed_at = study.current_analysis and study.current_analysis.finished_at
+    edits = study.edits.filter(undone_at=None)
+    earlier = [edit for edit in edits if analysed_at and edit.created_at < analysed_at]
+    own = with_resolutions(carried_over(earlier, automatic, result), study.resolved)
+    return Verdict.of(result, _circumstances(study), [*resolved, *own])
 
 
 def store_verdict(study: Study, verdict: Verdict, signed: Verdict | None = None) -> None:
@@ -177,17 +186,3 @@ def _alerts_since_signing(study: Study, signed: Verdict) -> list[Alert]:
         *identity_changes(study.standing_report.identity, identity_of(study.patient)),
     )
     return with_resolutions(alerts, study.resolved)
-
-
-def _corrections(study: Study, result: Result) -> str:
-    review, automatic = build_review(study), automatic_result(study)
-    changed = Counter(
-        now.unscored_reason or now.label
-        for was, now in zip(automatic.minutes if automatic else (), result.minutes, strict=False)
-        if now.edited and now.label != was.label
-    )
-    words = {"apnea": "to apnea", "normal": "to normal", "excluded": "excluded"}
-    parts = [f"{changed[kind]} min {words[kind]}" for kind in words if changed[kind]]
-    if (review.lights_off_minute, review.lights_on_minute) != (None, None):
-        parts.append("lights set")
-    return ", ".join(parts)

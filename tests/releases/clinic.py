@@ -57,7 +57,8 @@ def fill():
 
     def signed(study):
         words = {"interpretation": "A simulated night.", "conclusion": "apnea"}
-        sign(**study, **words, revision=row(study).revision, is_confirmed=True)
+        keys = [alert.key for alert in row(study).verdict.alerts]
+        sign(**study, **words, revision=row(study).revision, is_confirmed=True, acknowledged=keys)
 
     night = simulate_night(hours=0.27, fs=100.0)
     with scratch_folder() as folder:

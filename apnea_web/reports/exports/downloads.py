@@ -45,6 +45,7 @@ def _as_json(build: Callable[[Study], Any]) -> Callable[[Study], bytes]:
 EXPORTS = {
     "report.pdf": Export("Report (PDF)", _PDF, current_pdf),
     "summary.csv": Export("Summary (CSV)", _CSV, spreadsheet.summary_csv),
+    "nights.csv": Export("Each night (CSV)", _CSV, spreadsheet.nights_csv),
     "minutes.csv": Export("Minutes (CSV)", _CSV, spreadsheet.minutes_csv),
     "events.csv": Export("Events (CSV)", _CSV, spreadsheet.events_csv),
     "result.json": Export("Result (JSON)", "application/json", _as_json(result_json)),

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from analysis.events import Event
-from analysis.scoring import Minute, Result
+from analysis.scoring import Minute, NightResult, Result, Window
 from apnea_web.reports.cells import alert_cells, inert
 from apnea_web.reports.clock import NightClock
 from apnea_web.reports.wording import describe_calibration
@@ -19,10 +19,11 @@ _VERDICT_COLUMNS = (
     "ahi_text", "advice",
 )  # fmt: skip
 _FIRST_OXIMETRY_COLUMNS = ("odi_3", "odi_4", "mean", "lowest", "minutes_below_90", "valid_minutes")
+_LATER_OXIMETRY_COLUMNS = ("coverage", "percent_below_90", "minutes_below_88", "hypoxic_burden")
 _MINUTE_COLUMNS = (
     "start_s", "label", "probability", "unscored_reason", "edited", "heart_rate_bpm",
     "breaths_per_minute", "signal_quality", "simulated", "breathing_confidence", "asleep",
-    "spo2_mean", "spo2_lowest",
+    "spo2_mean", "spo2_lowest", "spo2_excluded",
 )  # fmt: skip
 
 
@@ -49,12 +50,54 @@ def summary_csv(study: Study) -> bytes:
         **alert_cells(verdict),
         "being_amended": verdict.is_being_amended,
         "earlier_model": bool(model_notice(study)),
+        **_oximetry(result, _LATER_OXIMETRY_COLUMNS),
+        "each_night": " ".join(night.decision for night in result.nights),
     }
     return write_csv(list(row), [list(row.values())])
 
 
 def _oximetry(result: Result, names: Sequence[str]) -> dict[str, float | None]:
     return {f"oximetry_{name}": getattr(result.oximetry, name, None) for name in names}
+
+
+def nights_csv(study: Study) -> bytes:
+    """The software's result for each night of a Holter, or one row for a single night."""
+    result, alerts = require_standing_result(study), alert_cells(study.verdict)["alerts"]
+    clock, windows = NightClock.of(result), result.sleep.windows or [Window(0, 0)]
+    nights = result.nights or [
+        NightResult(
+            window=Window(windows[0].start_s, windows[-1].end_s),
+            decision=result.decision,
+            reasons=result.reasons,
+            ahi=result.ahi,
+            severity=result.severity,
+            sleep_minutes=result.sleep.minutes,
+            scored_minutes=result.scored_minutes,
+            odi_4=result.oximetry.odi_4 if result.oximetry else None,
+        )
+    ]
+    rows = [
+        {
+            "night": number,
+            "start_s": night.window.start_s,
+            "end_s": night.window.end_s,
+            "lights": clock.between(night.window.start_s, night.window.end_s),
+            "automatic_decision": night.decision,
+            "ahi": night.ahi.estimate,
+            "ahi_low": night.ahi.low,
+            "ahi_high": night.ahi.high,
+            "severity": night.severity,
+            "reasons": " ".join(reason.code for reason in night.reasons),
+            "scored_minutes": night.scored_minutes,
+            "sleep_minutes": night.sleep_minutes,
+            "oximetry_odi_4": night.odi_4,
+            "study_conclusion": study.conclusion,
+            "simulated": study.is_simulated,
+            "alerts": alerts,
+        }
+        for number, night in enumerate(nights, 1)
+    ]
+    return write_csv(list(rows[0]), [list(row.values()) for row in rows])
 
 
 def minutes_csv(study: Study) -> bytes:
@@ -64,7 +107,7 @@ def minutes_csv(study: Study) -> bytes:
 
 def events_csv(study: Study) -> bytes:
     result = require_standing_result(study)
-    columns = ("start_s", "end_s", "kind", "size", "simulated")
+    columns = ("start_s", "end_s", "kind", "size", "simulated", "area")
     return _timed_csv(study, result, result.events, columns)
 
 

@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
+
+from analysis.scoring import Result, alerts_of
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class Alert:
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Alert":
         return cls(**stored | {"resolved": stored["resolved"] and Resolved(**stored["resolved"])})
+
+
+def result_alerts(result: Result) -> list[Alert]:
+    """Those that follow from a result alone."""
+    return [Alert(**asdict(alert)) for alert in alerts_of(result)]
 
 
 def with_resolutions(alerts: Iterable[Alert], by_key: Mapping[str, Resolved]) -> list[Alert]:

@@ -7,7 +7,7 @@ from typing import Any
 from analysis.notes import Note
 from analysis.scoring import Ahi, Result, may_be_higher, withholds_ahi
 from apnea_web.studies.verdict import words
-from apnea_web.studies.verdict.alerts import Alert, merged
+from apnea_web.studies.verdict.alerts import Alert, merged, result_alerts
 from apnea_web.studies.verdict.circumstances import Circumstances
 from apnea_web.studies.verdict.figures import is_research, whole
 from apnea_web.studies.verdict.since_signing import CHANGED_SINCE_SIGNING
@@ -55,7 +55,7 @@ class Verdict:
         circumstances: Circumstances | None = None,
         alerts: Iterable[Alert] = (),
     ) -> "Verdict":
-        """The software's verdict, in today's words."""
+        """The software's verdict, in today's words. ``alerts`` go before the result's own."""
         model, ahi, reasons = result.provenance.model, result.ahi, result.reasons
         ahi_value, ahi_text = words.ahi_words(ahi, may_be_higher=may_be_higher(reasons))
         research_model = model.name if is_research(model.method) else ""
@@ -73,7 +73,7 @@ class Verdict:
             research_model=research_model,
             research_notice=words.research_notice(research_model) if research_model else "",
             circumstances=circumstances or Circumstances(),
-            all_alerts=merged(alerts, ()),
+            all_alerts=merged(alerts, result_alerts(result)),
         )._worded()
 
     def signed_as(self, conclusion: str) -> "Verdict":

@@ -20,7 +20,7 @@ def rules_version() -> str:
 def rule_sources() -> list[Path]:
     folders = (Path(analysis.scoring.__file__).parent, _STUDIES / "verdict")
     sources = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
-    return [*sources, _STUDIES / "outcome.py"]
+    return [*sources, _STUDIES / "corrections.py", _STUDIES / "outcome.py"]
 
 
 def fingerprint(paths: Iterable[Path]) -> str:

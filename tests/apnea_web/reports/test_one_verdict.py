@@ -6,6 +6,8 @@ from datetime import date, time
 
 import pytest
 
+from analysis.events import Event
+from analysis.recording import FileFate
 from apnea_web.cli.main import main
 from apnea_web.errors import Refused
 from apnea_web.patient_studies.services import correct_patient
@@ -15,7 +17,7 @@ from apnea_web.review.services import add_edit, set_start, undo_edit
 from apnea_web.studies.lookup import get_study, other_nights
 from apnea_web.studies.models import Study
 from apnea_web.studies.outdated import refresh_after_migrate
-from apnea_web.studies.resolutions import resolve_alert
+from apnea_web.studies.resolutions import reopen_alert, resolve_alert
 from apnea_web.studies.verdict import HEADLINES
 from apnea_web.studies.verdict.rules_version import rules_version
 from tests.analysis.scoring.nights import falls, minutes, unscored
@@ -41,6 +43,8 @@ class Outcome:
 
 ILL, HEALTHY = minutes(100, 0.9) + minutes(300), minutes(400)
 DISAGREES = "other-night-disagrees"
+FIBRILLATION = {"atrial-fibrillation": "urgent"}
+PAUSE = Event("pause", 600.25, 604.5)
 CHILD_BORN = date(date.today().year - 9, 1, 1)
 OUTCOMES = {
     "apnea": Outcome(ILL, "apnea"),
@@ -51,7 +55,11 @@ OUTCOMES = {
     "too short": Outcome(minutes(100), "inconclusive", has_ahi=False),
     "awake": Outcome(minutes(400, asleep=0.1), "inconclusive", has_ahi=False),
     "fibrillation": Outcome(
-        minutes(250) + unscored(200, "irregular-rhythm"), "inconclusive", has_ahi=False
+        minutes(250) + unscored(200, "irregular-rhythm"),
+        "inconclusive",
+        has_ahi=False,
+        options={"events": [Event("irregular-rhythm", 15_000, 27_000)]},
+        alerts=FIBRILLATION,
     ),
     "fibrillation, stored by release 0.1.0": Outcome(
         minutes(250, asleep=None) + unscored(200, "irregular-rhythm"),
@@ -63,7 +71,29 @@ OUTCOMES = {
         unscored(400, "irregular-rhythm", spo2=93),
         "apnea",
         has_ahi=False,
-        options={"events": falls(300)},
+        options={"events": [Event("irregular-rhythm", 0, 24_000), *falls(300)]},
+        alerts=FIBRILLATION,
+    ),
+    "an oximeter alone": Outcome(
+        unscored(400, spo2=96, by_spo2=0.05),
+        "inconclusive",
+        has_ahi=False,
+        options={"signals_used": ["spo2"]},
+    ),
+    "two hours at 66%, with a pause": Outcome(
+        minutes(280, 0.9, spo2=95) + minutes(120, 0.9, spo2=66),
+        "apnea",
+        options={"events": [PAUSE]},
+        alerts={"hypoxaemia": "urgent", "pause": "urgent"},
+    ),
+    "normal, with 229 beats a minute": Outcome(
+        minutes(100) + unscored(7, "fast-rate") + minutes(300),
+        "normal",
+        options={"events": [Event("fast-rate", 6000, 6420, 229)]},
+        alerts={"fast-rate": "urgent"},
+    ),
+    "49 minutes of SpO2": Outcome(
+        minutes(49, 0.9, spo2=95) + ILL, "apnea", alerts={"oximetry-inadequate": "warning"}
     ),
     "pacemaker": Outcome(
         HEALTHY,
@@ -287,3 +317,46 @@ def test_a_pacemaker_that_is_ticked_after_signing_is_an_alert(
         resolve_alert(actor=technician, **asked)
     resolve_alert(actor=physician, **asked)
     assert (forms.item(study)["alerts"], Study.objects.get().is_urgent) == ([], False)
+
+
+def test_a_file_that_was_left_out_bars_normal_until_it_is_said_not_to_belong(
+    scripted, forms, technician
+):
+    stranger = FileFate(name="oxi.csv", content="oximeter", held="SpO2", is_used=False, cause="No.")
+    study = scripted(files=[stranger])
+    forms.assert_agree(study, "inconclusive", {"file-left-out": "warning"})
+    asked = {"study_id": study.pk, "actor": technician, "key": study.verdict.alerts[0].key}
+    resolve_alert(**asked, reason="The next bed's")
+    seen = forms.assert_agree(study, "normal")
+    (resolved,) = seen.verdict["resolved_alerts"]
+    assert (resolved["resolved_by"], resolved["reason"]) == ("Test Technician", "The next bed's")
+    for text in (seen.summary["alert_text"], seen.report["conclusion"]):
+        assert "Resolved by Test Technician (The next bed's): The file “oxi.csv”" in text
+    reopen_alert(**asked)
+    assert forms.item(study)["finding"] == "inconclusive"
+
+
+def test_lights_that_drop_apnea_give_normal_only_with_a_reason_for_those_very_lights(
+    scripted, forms, technician
+):
+    study = scripted(minutes(300), minutes(145, 0.9))
+    asked = {"study_id": study.pk, "actor": technician}
+    add_edit(**asked, kind="lights-on", first_minute=300)
+    forms.assert_agree(study, "inconclusive", {"dropped-sleep": "warning"})
+    resolve_alert(**asked, key=get_study(study.pk).verdict.alerts[0].key, reason="Got up at four")
+    assert (forms.item(study)["finding"], forms.item(study)["alerts"]) == ("normal", [])
+    add_edit(**asked, kind="lights-on", first_minute=270)
+    assert forms.item(study)["finding"] == "inconclusive"
+
+
+def test_signing_needs_each_open_alert_acknowledged_and_then_freezes_it(scripted, forms, physician):
+    study = scripted(minutes(49, 0.9, spo2=95), ILL, events=[PAUSE])
+    keys, address = [alert.key for alert in study.verdict.alerts], f"/studies/{study.pk}/sign/"
+    assert forms.client.get(address).text.count('name="acknowledged"') == len(keys) == 2
+    form = {"revision": study.revision, "conclusion": "apnea", "interpretation": "Seen."}
+    page = forms.client.post(address, form | {"acknowledged": keys[:1]}).text
+    assert "Acknowledge each alert first: Oximetry inadequate." in page
+    assert forms.client.post(address, form | {"acknowledged": keys}).status_code == 302
+    assert len(forms.item(study)["alerts"]) == 2
+    with pytest.raises(Refused, match="only in an amendment"):
+        resolve_alert(study_id=study.pk, actor=physician, key=keys[0], reason="Too late")

@@ -1,9 +1,12 @@
 import pytest
 
+from analysis.events import Event
 from apnea_web.errors import NotFound, Refused
-from apnea_web.review.services import undo_edit
+from apnea_web.review.services import add_edit, dismiss_event, undo_edit
 from apnea_web.studies.outcome import automatic_result, reviewed_result
-from tests.analysis.scoring.nights import minutes, unscored
+from apnea_web.studies.runner import run_analysis
+from apnea_web.studies.services import analyse_again
+from tests.analysis.scoring.nights import falls, minutes, unscored
 
 
 @pytest.fixture
@@ -57,6 +60,8 @@ def test_lights_and_exclusions_leave_minutes_out(study, edit):
         ("normal", 0, 280),
         ("apnea", 270, 279),
         ("lights-on", 0, 0),
+        ("spo2-excluded", 0, 9),
+        ("dismissed", 0, 0),
     ],
 )
 def test_an_impossible_edit_leaves_no_row(study, edit, kind, first, last):
@@ -71,3 +76,38 @@ def test_agreeing_with_the_labels_changes_no_figure(study, edit):
     edit("apnea", 0, 99)
     study.refresh_from_db()
     assert study.verdict == before
+
+
+def codes(study):
+    study.refresh_from_db()
+    return [alert.code for alert in study.verdict.alerts]
+
+
+def test_a_dismissed_event_and_excluded_spo2_take_their_alerts_along(scripted, technician):
+    events = [*falls(9), Event("pause", 600.25, 604.5)]
+    study = scripted(minutes(4, spo2=60), minutes(300, 0.9, spo2=95), events=events)
+    asked = {"study_id": study.pk, "actor": technician}
+    assert codes(study) == ["hypoxaemia", "pause"]
+    for kind, start_s in (("pause", 601.25), ("fast-rate", 600.25), ("pause", float("nan"))):
+        with pytest.raises(Refused, match="no such event"):
+            dismiss_event(**asked, kind=kind, start_s=start_s)
+    dismissal = dismiss_event(**asked, kind="pause", start_s=600)
+    add_edit(**asked, kind="spo2-excluded", first_minute=0, last_minute=3)
+    assert (codes(study), study.corrections) == ([], "4 min of SpO2 excluded, 1 event dismissed")
+    oximetry = reviewed_result(study).oximetry
+    assert (oximetry.lowest, oximetry.odi_4) == (95, 0)
+    undo_edit(**asked, edit_id=dismissal.pk)
+    assert codes(study) == ["pause"]
+
+
+def test_corrections_outlive_a_new_analysis_which_says_what_became_of_them(scripted, technician):
+    study = scripted(minutes(300), events=[Event("pause", 600.25, 604.5)])
+    asked = {"study_id": study.pk, "actor": technician}
+    dismiss_event(**asked, kind="pause", start_s=600.25)
+    for first in (0, 5):
+        add_edit(**asked, kind="apnea", first_minute=first)
+    assert codes(study) == []
+    scripted(unscored(1), minutes(299))
+    run_analysis(analyse_again(**asked).pk)
+    assert (codes(study), study.corrections) == (["earlier-corrections"], "1 min to apnea")
+    assert "2 of the 3 no longer take effect" in study.verdict.alerts[0].text
