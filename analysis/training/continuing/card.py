@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.datasets.labelled_night import LabelledNight
+from analysis.datasets.public import TITLES
 from analysis.models import Card
+from analysis.models.card import WITH_SPO2
 from analysis.training.cards import describe_training
 from analysis.training.metrics import Outcome
 from analysis.user_text import quoted
 
-_NIGHTS = {
-    "beats": "the beats alone",
-    "beats+spo2": "the beats with SpO2",
-    "beats+edr": "the beats with the EDR",
-    "beats+spo2+edr": "the beats with the EDR and SpO2",
+_SIGNAL_NAMES = {
+    "beats": "beats alone",
+    "beats+spo2": "beats with SpO2",
+    "beats+edr": "beats with the EDR",
+    "beats+spo2+edr": "beats with both the EDR and SpO2",
 }
 
 
@@ -31,6 +33,8 @@ def describe_continuing(
     own = describe_training(card, nights, by_heart, with_spo2=with_spo2)
     name = quoted(first.name)
     summary = [f"The model continues {name}. It learnt anew how to read {_listed(taught)}."]
+    if any(outcome.result.provenance.input.simulated for outcome in by_heart):
+        summary.append("It learnt from simulated nights, whose figures say nothing of patients.")
     summary += own.summary
     if kept := [each for each in taught if each not in refitted and card.calibration_for(each)]:
         summary.append(
@@ -46,11 +50,17 @@ def describe_continuing(
             for each in databases
         },
         credits=list(dict.fromkeys(first.credits + own.credits)),
-        scores=first.scores | own.scores,
+        scores=first.scores | {_as_continued(key): row for key, row in own.scores.items()},
         unseen="people" if first.unseen == own.unseen == "people" else "nights",
         summary=summary + first.summary,
     )
 
 
+def _as_continued(key: str) -> str:
+    """The first model's scores still hold for the other signals, so these must not replace them."""
+    database, with_spo2, _ = key.partition(WITH_SPO2)
+    return f"{TITLES.get(database, database)} (continued){with_spo2}"
+
+
 def _listed(signals: Sequence[str]) -> str:
-    return ", and ".join(_NIGHTS[each] for each in signals)
+    return " and ".join(_SIGNAL_NAMES[each] for each in signals)

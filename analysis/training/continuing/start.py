@@ -25,7 +25,7 @@ def check_start(first: Model, edr: str | None) -> None:
         raise MethodError(f"{name} is a paper's method, and no network. {advice}")
     if "groups" not in settings:
         raise MethodError(f"{name} is from release 0.1.0, whose network is another. {advice}")
-    if any(member["left_out_fold"] is None for member in settings["members"]):
+    if not _folds(first):
         raise MethodError(f"{name} was trained without folds, so it cannot be measured. {advice}")
     if edr and settings["edr"] not in (None, edr):
         raise MethodError(f"{name} reads the EDR {settings['edr']}, not {edr}. Leave --edr out.")
@@ -46,7 +46,7 @@ def taught_signals(first: Model, nights: Sequence[LabelledNight], edr: str | Non
 def in_folds_of(first: Model, nights: Sequence[LabelledNight]) -> list[LabelledNight]:
     """A person whom the model has seen keeps their fold, so that one member stays blind to them."""
     settings = first.card.settings
-    folds = sorted({member["left_out_fold"] for member in settings["members"]})
+    folds = _folds(first)
     seen = {n.subject: settings["folds"][n.record] for n in nights if n.record in settings["folds"]}
     return [replace(n, fold=seen.get(n.subject, folds[n.fold % len(folds)])) for n in nights]
 
@@ -64,3 +64,8 @@ def with_edr_inputs(first: Model, edr: str) -> Model:
         arrays[probe] = np.pad(arrays[probe], (added, (0, 0)))
     card = replace(first.card, settings=settings | {"edr": edr, "groups": groups})
     return Model(card, arrays)
+
+
+def _folds(model: Model) -> list[int]:
+    """Those that some member left out."""
+    return sorted({member["left_out_fold"] for member in model.card.settings["members"]} - {None})

@@ -1,5 +1,6 @@
 """Training the network on simulated nights, which shows that it can learn and no accuracy."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -13,7 +14,10 @@ from analysis.simulation import simulate_night, write_edf, write_scoring
 from analysis.training.network import examples
 from analysis.training.network.ensemble import EDR
 from apnea_web.cli.main import main
+from apnea_web.reports.exports import export_study
+from apnea_web.studies.outcome import reviewed_result
 from tests.apnea_web.cli.mirror import serving, write_checksums
+from tests.pdfs import pdf_text
 
 pytest.importorskip("torch", reason="training needs PyTorch")
 
@@ -129,3 +133,48 @@ def test_nights_with_and_without_an_ecg_train_together(tmp_path, capsys):
     card = load_model(tmp_path / "ours.npz").card
     assert "the ECG's shape in 1 and SpO2 in 1 of 2 nights" in card.summary[0]
     assert (card.unseen, "unseen people" in " ".join(card.summary)) == ("nights", False)
+
+
+def test_the_whole_way_from_a_download_to_a_report_that_names_the_edr(
+    physionet, tmp_path, capsys, monkeypatch, analysed, physician
+):
+    monkeypatch.setenv("APNEA_MODELS_DIR", str(tmp_path / "models"))
+    monkeypatch.setattr("apnea_web.cli.models.open_clinic", lambda: None)
+    data, out = tmp_path / "Clinic of Dr X", tmp_path / "with-edr.npz"
+    assert train(data, out, "--from", "default", "--steps", 1, "--download", physionet) == 0
+    ending = capsys.readouterr().out.split("that neither model saw")[1]
+    for nights in ("All, without SpO2 (4)", "Apnea-ECG's withheld (1)"):
+        for model in ("Old", "New", "New, without its EDR"):
+            assert f"| {nights} | {model} |" in ending
+    card, first = load_model(out).card, load_model("default").card
+    assert ending.splitlines()[-1] == card.summary[1]
+    assert "--from default" in card.command
+    assert "Dr X" not in repr(card)
+    assert "simulated nights" in card.summary[2]
+    assert first.scores.items() < card.scores.items()
+    assert (card.records, card.credits) == (first.records, first.credits)
+
+    assert main(["models", "install", str(out), "--default"]) == 0
+    study = analysed(data / "ucddb" / "ucddb002.rec")
+    result = reviewed_result(study)
+    assert (result.provenance.model.name, result.signals_used[-1]) == ("with-edr", "edr")
+    report = pdf_text(export_study(study=study, actor=physician, name="report.pdf").content)
+    assert "model with-edr" in report
+    assert re.search(r"(reading|from|read)[^.]*(EDR|ECG-derived respiration)", report)
+
+
+@pytest.mark.parametrize(
+    ("method", "first", "cause"),
+    [
+        ("rr-edr", "default", "Only the default network"),
+        ("default", "rr-edr", "a paper's method"),
+        ("default", "absent", "no trained model"),
+        ("default", "ours.npz", "would replace"),
+    ],
+)
+def test_a_wrong_start_is_refused_before_any_work(
+    tmp_path, monkeypatch, capsys, method, first, cause
+):
+    monkeypatch.chdir(tmp_path)
+    assert main(["train", method, "--from", first, "--data", "absent", "--out", "ours.npz"]) == 2
+    assert cause in capsys.readouterr().err
