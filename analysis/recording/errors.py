@@ -25,6 +25,10 @@ class NoRecordingError(RecordingError):
         return str(self.args[0])
 
 
+class LimitError(RecordingError):
+    """A file that is larger or longer than is read."""
+
+
 class UnknownContentError(RecordingError):
     """A file whose content could not be told. It may hold a heartbeat or SpO2."""
 

@@ -5,7 +5,9 @@ import os
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from analysis.recording.errors import RecordingError
+from analysis.recording.errors import LimitError, RecordingError
+
+_FASTEST_BPM = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Limits:
 def check_limit(name: str, value: float, subject: str, unit: str) -> None:
     limit = getattr(Limits.from_environment(), name)
     if not math.isfinite(value) or value > limit:
-        raise RecordingError(
+        raise LimitError(
             f"{subject} {value:,.10g} {unit}, over the limit of {limit:,}. If that is right, "
             f"export less, or ask your administrator to raise APNEA_MAX_{name.upper()}."
         )
@@ -49,7 +51,7 @@ def check_limit(name: str, value: float, subject: str, unit: str) -> None:
 def check_size(path: Path, most_bytes: int, kind: str) -> None:
     """For a format that is read whole."""
     if path.stat().st_size > most_bytes:
-        raise RecordingError(
+        raise LimitError(
             f"The {kind} file has over {most_bytes // 2**20:,} MB, more than is read of that "
             "format. Export one night alone, or export it as EDF or CSV."
         )
@@ -61,3 +63,22 @@ def check_duration(duration_s: float) -> None:
 
 def check_signal_count(count: int) -> None:
     check_limit("signals", count, "The header declares", "signals")
+
+
+def check_interval_count(count: int) -> None:
+    """Lets a reader stop before it has more beats than the longest recording can hold."""
+    hours = Limits.from_environment().hours
+    if count > hours * 60 * _FASTEST_BPM:
+        raise LimitError(
+            f"The file holds over {hours * 60 * _FASTEST_BPM:,} intervals, more than {hours} hours "
+            "of any heart. Export one night alone."
+        )
+
+
+def check_structure(value: int, most: int, what: str) -> None:
+    """For a fixed bound that no device's export comes near, such as a depth of nesting."""
+    if value > most:
+        raise LimitError(
+            f"The file has over {most:,} {what}, more than is read here. Export one night alone, "
+            "as EDF or as CSV with one row for each sample."
+        )

@@ -10,6 +10,9 @@ from analysis.notes import Note
 from analysis.recording.header import Channel, Header
 from analysis.recording.night.group_by_clock import Outline
 
+# A recorder writes the count of its records last.
+_CUT_OFF_CODES = ("truncated-file", "file-missing", "record-count")
+
 
 @dataclass(frozen=True)
 class Given:
@@ -66,6 +69,7 @@ class Source:
             duration_s=self.duration_s,
             layout=" ".join([self.header.format, *sorted(channel.label for channel in channels)]),
             subject=self.header.subject,
+            is_cut_off=any(note.code in _CUT_OFF_CODES for note in self.notes),
         )  # fmt: skip
 
 

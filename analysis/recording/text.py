@@ -2,12 +2,20 @@
 
 import codecs
 import math
+from pathlib import Path
+from typing import TextIO
 
 
 def decode(raw: bytes) -> str:
     encoding = encoding_of(raw[:200])
     is_wide = encoding.startswith(("utf-16", "utf-32"))
     return raw.decode(encoding, errors="replace") if is_wide else decode_bytewise(raw)
+
+
+def open_as_text(path: Path) -> TextIO:
+    with path.open("rb") as file:
+        encoding = encoding_of(file.read(2**16))
+    return path.open(encoding=encoding, errors="replace")
 
 
 def encoding_of(raw: bytes) -> str:

@@ -58,6 +58,10 @@ def is_saturation(percent: FloatArray) -> BoolArray:
     return (percent > LOWEST_SPO2_PERCENT) & (percent <= 100)
 
 
+def is_steady(percent: FloatArray) -> bool:
+    return bool(np.median(np.abs(np.diff(percent, prepend=percent[0]))) <= 1.5)
+
+
 def may_be_saturation(track: Track) -> bool:
     """Whether a channel of any name stays where an SpO2 does, for much of the time."""
     places = np.linspace(0, track.sample_count - 1, min(track.sample_count, 50)).astype(int)
@@ -85,7 +89,7 @@ def _in_percent(track: Track) -> Saturation | None:
         if len(impossible) > 0.1 * len(usable) and len(np.unique(impossible)) > 50:
             continue
         # Raw counts and noise pass through the range too, but do not stay in it.
-        if is_believable and np.median(np.abs(np.diff(usable, prepend=usable[0]))) <= 1.5:
+        if is_believable and is_steady(usable):
             text = f"The SpO2 channel is not in percent: its values were multiplied by {scale:g}."
             notes = () if scale == 1 else (Note("spo2-scale", text),)
             return Saturation(percent, fs, notes, replace(track.channel, fs=fs, unit="%"))

@@ -48,7 +48,9 @@ def find_losses(
         doubt_s = max(jitter_s * min(1.5, 5 / witnesses), resolution_s - float(np.ptp(before)))
         # The last burst before a silence is sent when it is due, not when its data ends.
         doubt_s += burst_s * (witnesses == 1)
-        if float(floor_s[row] - before.min()) > least_s + doubt_s:
+        # At one beat a tick, the lag can rest anywhere within the tick.
+        is_beyond_rounding = after.max() - before.min() > resolution_s
+        if is_beyond_rounding and float(floor_s[row] - before.min()) > least_s + doubt_s:
             lost_s[row], since = floor_s[row] - before.min(), row
     rest_s = lag_s - np.cumsum(lost_s)
     edge = max(1, min(_WINDOW, len(lag_s) // 4))
@@ -56,3 +58,15 @@ def find_losses(
     slope_s = (rest_s[last] - rest_s[first]) / max(last - first, 1)
     origin_s = float(rest_s[first] - slope_s * first)
     return Losses(lost_s, origin_s, float(slope_s * (len(lag_s) - 1)), jitter_s)
+
+
+def with_scattered_losses(found: Losses, lag_s: FloatArray, beat_s: float) -> Losses:
+    """Takes the drift for single missed beats, each too small a step for coarse stamps to show.
+
+    One is placed wherever the least lag still to come has risen by a beat.
+    """
+    floor_s = np.minimum.accumulate((lag_s - np.cumsum(found.lost_s))[::-1])[::-1]
+    floor_s = np.minimum(floor_s - floor_s[0], found.drift_s)
+    scattered_s = np.diff(np.round(floor_s / beat_s), prepend=0) * beat_s
+    drift_s = found.drift_s - float(scattered_s.sum())
+    return Losses(found.lost_s + scattered_s, found.origin_s, drift_s, found.jitter_s)

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from analysis.notes import Note
-from analysis.recording.errors import NoRecordingError, RecordingError
-from analysis.recording.limits import check_size
+from analysis.recording.errors import LimitError, NoRecordingError, RecordingError
+from analysis.recording.limits import check_interval_count, check_size
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular.reader import read_table
 from analysis.recording.tabular.table import FEWEST_ROWS, Clock, Column, Facts, Table
 
-_LARGEST_FILE_BYTES = 2**26
+_LARGEST_FILE_BYTES = 2**25
 _ADVICE = (
     "Wear a chest strap, switch on the watch's “Log HRV”, and record the night as an activity."
 )
@@ -36,17 +36,18 @@ def open_fit(path: Path, given: Given) -> Source:
         )
     text = "The FIT file is cut off or damaged. The intervals before the fault were read."
     notes = () if is_whole else (Note("truncated-file", text),)
+    stamps_s += [np.nan] * (len(rr_s) - len(stamps_s))
     clock = Clock(datetime(1970, 1, 1, tzinfo=UTC), has_date=True)
     columns = (
         Column("time", np.array(stamps_s), "time", clock=clock),
         Column("RR", np.array(rr_s), "RR", "s"),
     )
-    facts = Facts("The FIT file", "FIT", advice=_ADVICE, notes=notes)
+    facts = Facts("The FIT file", "FIT", is_beat_by_beat=True, advice=_ADVICE, notes=notes)
     return read_table(Table(columns, facts), path, given)
 
 
 def _read_messages(path: Path) -> tuple[list[float], list[float], bool]:
-    """The intervals; for the last before each ``record``, its time; and whether all was read."""
+    """The intervals; for each, the time of the next ``record``; and whether all was read."""
     import fitdecode
 
     rr_s: list[float] = []
@@ -65,10 +66,13 @@ def _read_messages(path: Path) -> tuple[list[float], list[float], bool]:
                     for value in held if isinstance(held, tuple) else (held,):
                         if isinstance(value, int | float):
                             rr_s.append(value)
-                            stamps_s.append(np.nan)
-                elif frame.name == "record" and stamps_s and np.isnan(stamps_s[-1]):
+                elif frame.name == "record" and len(stamps_s) < len(rr_s):
+                    check_interval_count(len(rr_s))
                     moment = frame.get_value("timestamp", fallback=None)
-                    stamps_s[-1] = moment.timestamp() if isinstance(moment, datetime) else np.nan
+                    if isinstance(moment, datetime):
+                        stamps_s += [moment.timestamp()] * (len(rr_s) - len(stamps_s))
+    except LimitError:
+        raise
     except Exception:
         # On damaged definitions, fitdecode raises whatever its arithmetic meets.
         return rr_s, stamps_s, False

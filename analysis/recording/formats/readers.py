@@ -15,10 +15,11 @@ from analysis.recording.formats.edf.header import is_edf
 from analysis.recording.formats.edf.reader import open_edf
 from analysis.recording.formats.fit import is_fit, open_fit
 from analysis.recording.formats.ishne import is_ishne, open_ishne
-from analysis.recording.formats.json_file import is_json, open_json
+from analysis.recording.formats.json.reader import is_json, open_json
 from analysis.recording.formats.matlab.reader import is_matlab, open_matlab
 from analysis.recording.formats.sml import is_sml, open_sml
 from analysis.recording.formats.text.reader import is_text, open_text
+from analysis.recording.formats.wellue import is_wellue, open_wellue
 from analysis.recording.formats.wfdb.membership import WFDB_SUFFIXES, header_of, missing_header
 from analysis.recording.formats.wfdb.reader import open_wfdb
 from analysis.recording.opened_file import Given, Source
@@ -40,6 +41,7 @@ READERS = {
     "ISHNE": Reader(is_ishne, open_ishne),
     "FIT": Reader(is_fit, open_fit),
     "MATLAB": Reader(is_matlab, open_matlab, may_be_wfdb=True),
+    "Wellue": Reader(is_wellue, open_wellue, may_be_wfdb=True),
     "SML": Reader(is_sml, open_sml),
     "JSON": Reader(is_json, open_json),
     "text": Reader(is_text, open_text, may_be_wfdb=True),

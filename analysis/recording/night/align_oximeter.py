@@ -11,6 +11,7 @@ from analysis.notes import Note
 from analysis.recording.channels.labels import is_pulse_rate
 from analysis.recording.channels.samples import read_track
 from analysis.recording.channels.saturation import Saturation, read_saturation
+from analysis.recording.evidence.oximetry import is_possible_pulse
 from analysis.recording.evidence.pulse import find_shift, heart_rate_each_second, rates_agree
 from analysis.recording.evidence.qrs_shape import rough_beats_s
 from analysis.recording.header import Header
@@ -124,7 +125,7 @@ def _pulse_bpm(oximeter: Source) -> FloatArray | None:
             step = math.ceil(track.channel.fs)
             values = read_track(track, reduce_by=step, average=False)
             bpm = _shifted(values, track.channel.fs / step, 0, oximeter.duration_s, to_fs=1.0)
-            bpm[~((bpm > 25) & (bpm < 250))] = np.nan
+            bpm[~is_possible_pulse(bpm)] = np.nan
             if np.isfinite(bpm).any():
                 return bpm
     return None

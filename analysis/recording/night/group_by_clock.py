@@ -31,6 +31,8 @@ class Outline:
     owner: str = ""
     #: An oximeter's file counts as used here. Only reading shows whether its pulse fits.
     files: tuple[FileFate, ...] = ()
+    #: Whether a file ends before it should, as one does that is still being written.
+    is_cut_off: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         born = self.subject.birth_date
@@ -47,7 +49,15 @@ class Outline:
         start = start and datetime.fromisoformat(start)
         files = tuple(map(FileFate.from_dict, stored.get("files", ())))
         kind, duration_s, layout = stored["kind"], stored["duration_s"], stored["layout"]
-        return cls(kind, start, duration_s, layout, subject, files=files)
+        return cls(
+            kind,
+            start,
+            duration_s,
+            layout,
+            subject,
+            files=files,
+            is_cut_off=stored.get("is_cut_off", False),
+        )
 
 
 def group_nights(outlines: Sequence[Outline]) -> list[list[int]]:

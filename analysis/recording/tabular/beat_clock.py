@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.evidence.losses import Losses, find_losses
+from analysis.recording.evidence.losses import Losses, find_losses, with_scattered_losses
 from analysis.recording.opened_file import gaps_note
 
 _BLUETOOTH_SCALE = 1000 / 1024
@@ -14,6 +14,8 @@ _BLUETOOTH_SCALE = 1000 / 1024
 _SAME_PACKET_S = 0.1
 _MOST_DRIFT = 0.015
 _LEAST_DRIFT_S = 2.0
+# A watch and its strap keep time far better than this.
+_QUARTZ_DRIFT = 0.001
 _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, 86_400.0)
 
 
@@ -49,11 +51,14 @@ def unit_of(stamps: FloatArray, rr_s: FloatArray) -> float | None:
     return next((unit for unit in _UNITS_S[:4] if 0.3 < whole / unit < 30), None)
 
 
-def reconcile(stamps_s: FloatArray, rr_s: FloatArray, *, may_be_1024ths: bool) -> Timed:
+def reconcile(
+    stamps_s: FloatArray, rr_s: FloatArray, *, may_be_1024ths: bool, is_beat_by_beat: bool
+) -> Timed:
     rows = np.flatnonzero(np.isfinite(stamps_s))
     if len(rows) == 0:
         return Timed(np.cumsum(rr_s), np.nan, [])
-    _check_beat_by_beat(stamps_s[rows], np.diff(np.cumsum(rr_s)[rows]))
+    if not is_beat_by_beat:
+        _check_beat_by_beat(stamps_s[rows], np.diff(np.cumsum(rr_s)[rows]))
     rows = rows[np.append(np.abs(np.diff(stamps_s[rows])) > _SAME_PACKET_S, True)]
     times_s = stamps_s[rows]
     since_s = times_s - times_s[0]
@@ -68,6 +73,10 @@ def reconcile(stamps_s: FloatArray, rr_s: FloatArray, *, may_be_1024ths: bool) -
             losses, rr_s = scaled, rr_s * _BLUETOOTH_SCALE
             text = "The RR intervals were read in units of 1/1024 s, as their stamps show."
             notes.append(Note("rr-unit", text))
+    if is_beat_by_beat and losses.drift_s > _LEAST_DRIFT_S + _QUARTZ_DRIFT * total_s:
+        losses = with_scattered_losses(
+            losses, times_s - np.cumsum(rr_s)[rows], float(np.median(rr_s))
+        )
     if abs(losses.drift_s) > _MOST_DRIFT * total_s + _LEAST_DRIFT_S + 2 * losses.jitter_s:
         raise MismatchError(
             f"add up to {total_s / 60:,.1f} minutes, but their stamps span "
@@ -94,6 +103,16 @@ def _losses(times_s: FloatArray, rows: IntArray, rr_s: FloatArray, resolution_s:
     lag_s = at_start_s if start_scatter < 0.7 * end_scatter else at_end_s
     burst_s = float(np.median(np.diff(times_s))) if 1 < len(rows) < len(rr_s) / 2.5 else 0.0
     return find_losses(lag_s, 0.4 * float(np.median(rr_s)), resolution_s, burst_s)
+
+
+def check_not_a_timer(stamps_s: FloatArray) -> None:
+    """Numbers that have no name need more than their size, if the rows come like clockwork."""
+    steps_s = np.diff(stamps_s[np.isfinite(stamps_s)])
+    if len(steps_s) >= 60 and np.mean(np.abs(steps_s - np.median(steps_s)) < 1e-3) > 0.99:
+        raise MismatchError(
+            f"come one row every {np.median(steps_s):.3g} s, not beat by beat. If they are a paced "
+            "heart's intervals, head the column “RR”"
+        )
 
 
 def _check_beat_by_beat(stamps_s: FloatArray, between_s: FloatArray) -> None:

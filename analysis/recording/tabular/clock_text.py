@@ -26,6 +26,13 @@ _DATES = [
         rf"{_MONTH}[-/ ]+(?P<a>\d\d?)[-/, ]+(?P<year>\d{{4}})",
     )
 ]
+# With a month in another language. It is passed over, and the time of day alone is read.
+_FOREIGN_DATE = re.compile(
+    r"(?<![0-9:.])([0-3]?\d[-/. ]+{month}|{month}[-/ ]+[0-3]?\d)[-/, ]+[02]0\d\d(?![0-9:])"
+    r"|[02]0\d\d ?{sign} ?\d\d? ?{sign} ?\d\d? ?{sign}".replace(
+        "{month}", r"(?:[^\W\d]|\?){3,12}\.?"
+    ).replace("{sign}", "[年月日년월일?]")
+)
 _TIME = re.compile(
     r"(?<![0-9:])(?P<first>\d{1,4}):(?P<second>\d\d?)(:(?P<third>\d\d?))?([.,:](?P<part>\d{1,9}))?"
     r"( ?(?P<half>[ap])\.?m\b\.?)?"
@@ -54,7 +61,7 @@ class _Day(NamedTuple):
 def match_stamp(text: str) -> tuple[re.Match[str] | None, re.Match[str] | None]:
     """Its date and its time. Neither, if the text holds anything else."""
     day = next(filter(None, (pattern.search(text) for pattern in _DATES)), None)
-    rest = _blanked(text, day)
+    rest = _blanked(text, day or _FOREIGN_DATE.search(text[: _LONGEST_CELL + 1]))
     clock = _TIME.search(rest)
     is_whole = len(text) <= _LONGEST_CELL and _FILLING.fullmatch(_blanked(rest, clock))
     return (day, clock) if is_whole else (None, None)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.arrays import FloatArray
 from analysis.recording.channels.labels import (
@@ -35,10 +36,13 @@ _TIME = re.compile(r"time|stamp|elapsed|zeit|temps|tiempo|epoch|unix|\b(t|ts|dat
 _BEATS = re.compile(r"peak|beat|qrs|\br (wave|time|loc|pos)|annot|\blocs?\b")
 _COUNTER = re.compile(r"sample|index|indices|\b(idx|n ?seq|seq\w*|count\w*|frame)\b")
 _RATE = re.compile(r"(ecg ?)?(fs|sr|s ?rate|sfreq|hz|sampl\w* ?(rate|freq\w*))( ?(hz|ecg))?")
+_OXYGEN = re.compile(
+    r"(?<!c)o[2₂]|ox[iyí]g|ossig|oksi[gj]|sauerstoff|zuurstof|satur|sättig|кислород|氧|酸素|산소"
+)
 _OTHER_MEASURES = re.compile(
     r"pleth|alti|elevat|accel|gyro|magnet|temp(?!s\b)|pressure|speed|distance|cadence|power|psd"
     r"|freq|conduct|motion|batter|price|weight|calor|step|rmssd|sdnn|status|marker|volt.*batt"
-    r"|\b(ppg\d?|bvp|acc|eda|gsr|eeg|emg|eog|abp|art|bp|cvp|pap|icp|co2|red|ir|green|ambient|hrv)\b"
+    r"|\b(mbar|[hk]pa|mmhg|ppg\d?|bvp|acc|eda|gsr|eeg|emg|eog|abp|art|bp|cvp|pap|icp|co2|red|ir|green|ambient|hrv)\b"
 )
 
 
@@ -115,9 +119,18 @@ def says_another_measure(column: Column) -> bool:
     )
 
 
+def hints_at_oxygen(text: str) -> bool:
+    """Too little to go by alone, since an alarm's limit is named so too."""
+    return bool(_OXYGEN.search(words_of(text)))
+
+
 def says_known_other_measure(column: Column) -> bool:
-    """Whether its name or its unit rules out an SpO2 too. A percentage can be one."""
-    return says_another_measure(column) and column.unit != "%" and not says_spo2(column)
+    """Whether it is surely no SpO2 either. A percentage can be one, and so can a foreign unit."""
+    is_telling = column.unit != "%" and (is_unit(column.unit) or column.unit.startswith("°"))
+    may_be_spo2 = says_spo2(column) or hints_at_oxygen(column.label)
+    return not may_be_spo2 and says_another_measure(
+        column if is_telling else replace(column, unit="")
+    )
 
 
 def says_spo2(column: Column) -> bool:

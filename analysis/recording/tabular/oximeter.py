@@ -3,29 +3,37 @@
 import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
-from analysis.recording.channels.labels import classify, is_pulse_rate
+from analysis.notes import Note
+from analysis.recording.channels.labels import classify
+from analysis.recording.channels.leads import LOWEST_RATE_HZ
 from analysis.recording.channels.saturation import LONGEST_READING_STEP_S
 from analysis.recording.errors import RecordingError
 from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration
 from analysis.recording.opened_file import Given, Source, Track
 from analysis.recording.tabular import names
+from analysis.recording.tabular.oximeter_columns import find_pulse, named_saturations
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
-from analysis.recording.tabular.table import Column, Table
+from analysis.recording.tabular.table import Clock, Column, Table
+from analysis.user_text import quoted
 
 
-def saturation_columns(table: Table) -> list[Column]:
-    return [c for c in table.columns if not c.clock and classify(c.name, c.unit) == "spo2"]
+def reading_stamps(table: Table, given: Given) -> Stamps | None:
+    """The time of each row, by a column or else by a rate at which an oximeter can write."""
+    if stamps := next(filter(None, map(_in_seconds, find_stamps(table))), None):
+        return stamps
+    fs = table.facts.fs or given.fs
+    if not fs or (fs >= LOWEST_RATE_HZ and not named_saturations(table)):
+        return None
+    return Stamps(Column("time", np.arange(table.row_count) / fs), 1.0, Clock())
 
 
-def read_oximeter(table: Table, given: Given) -> Source:
-    saturation = saturation_columns(table)[0]
-    stamps = next(filter(None, map(_in_seconds, find_stamps(table))), None)
+def read_oximeter(table: Table, saturation: Column, stamps: Stamps | None, given: Given) -> Source:
     if stamps is None:
         raise RecordingError(
             f"{table.facts.subject} holds an oximeter's readings, but not their times. Export it "
-            "with the time of each reading."
+            "with the time of each reading, or give the number of readings a second as the rate."
         )
     times_s, is_new, notes = steadied(stamps, saturation.values)
     rows = np.flatnonzero(is_new & np.isfinite(times_s))
@@ -39,11 +47,18 @@ def read_oximeter(table: Table, given: Given) -> Source:
     duration_s = float(times_s[-1] - times_s[0] + step_s)
     check_duration(duration_s)
     header, start = header_at("oximeter", table.facts, stamps.clock, times_s[0], given.time_zone)
-    pulses = [column for column in table.columns if is_pulse_rate(column.name)][:1]
+    pulse = find_pulse(table, saturation)
     tracks = [
         _each_second(column, label, rows, times_s - times_s[0], step_s)
-        for column, label in zip([saturation, *pulses], ("SpO2", "Pulse"), strict=False)
+        for column, label in ((saturation, "SpO2"), (pulse, "Pulse"))
+        if column
     ]
+    if not names.says_spo2(saturation) and saturation.label != given.spo2_column:
+        text = f"{quoted(saturation.label, 40)} was taken as the SpO2, as its numbers show."
+        notes.append(Note("spo2-by-numbers", text))
+    if untimed := np.count_nonzero(np.isnan(stamps.column.values) & (saturation.values > 0)):
+        text = f"Readings without a time that can be read were left out: {untimed:,}."
+        notes.append(Note("lines-skipped", text))
     return Source(
         header=header, duration_s=duration_s, notes=(*start, *notes), tracks=tuple(tracks)
     )
@@ -51,7 +66,7 @@ def read_oximeter(table: Table, given: Given) -> Source:
 
 def tracks_beside(table: Table, rows: IntArray, times_s: FloatArray) -> tuple[Track, ...]:
     """The saturation in a list of beats, whose rows lie at these times."""
-    return tuple(_each_second(c, c.label, rows, times_s, 2.0) for c in saturation_columns(table))
+    return tuple(_each_second(c, c.label, rows, times_s, 2.0) for c in named_saturations(table))
 
 
 def _in_seconds(stamps: Stamps) -> Stamps | None:

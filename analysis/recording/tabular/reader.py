@@ -5,33 +5,54 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.recording.channels.saturation import LONGEST_READING_STEP_S
 from analysis.recording.errors import NoRecordingError, RecordingError, UnknownContentError
-from analysis.recording.evidence.qrs_shape import is_surely_ecg
+from analysis.recording.evidence.qrs_shape import is_ecg_at, is_surely_ecg
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import ecg, names, oximeter, rr_list
 from analysis.recording.tabular.beat_times import read_beat_times
-from analysis.recording.tabular.stamps import in_order
+from analysis.recording.tabular.clock_columns import with_joined_clock
+from analysis.recording.tabular.oximeter_columns import find_saturation, question_about
+from analysis.recording.tabular.row_order import in_order
 from analysis.recording.tabular.table import Column, Table
+from analysis.user_text import quoted
 
 
 def read_table(table: Table, path: Path, given: Given) -> Source:
     # Damaged numbers can overflow. What is not finite counts as missing.
     with np.errstate(all="ignore"):
-        source = _read(ecg.unpacked(table) or in_order(table), given)
-    return replace(source, files=(path,), notes=tuple(dict.fromkeys(source.notes)))
+        table, notes = in_order(with_joined_clock(table))
+        source = _read(ecg.unpacked(table) or table, given)
+    return replace(source, files=(path,), notes=tuple(dict.fromkeys([*source.notes, *notes])))
 
 
 def _read(table: Table, given: Given) -> Source:
     leads, lists = ecg.named_leads(table), rr_list.interval_columns(table)
+    if leads or any(map(names.says_intervals, lists)):
+        return _read_heart(table, leads, lists, given)
+    leads = [
+        column
+        for column in ecg.leads_by_shape(table)
+        if not (column in lists and rr_list.behaves(column)) or is_surely_ecg(column.values)
+    ]
+    stamps = oximeter.reading_stamps(table, given)
+    step_s = stamps.step_s if stamps else 0.0
+    # At an oximeter's pace, a spiky column is no ECG.
+    if leads and (not step_s or any(is_ecg_at(lead.values, 1 / step_s) for lead in leads)):
+        return _read_heart(table, leads, lists, given)
+    is_timed = 0 < step_s <= LONGEST_READING_STEP_S
+    if saturation := find_saturation(table, given.spo2_column, is_timed=is_timed):
+        return oximeter.read_oximeter(table, saturation, stamps, given)
+    try:
+        return _read_heart(table, leads, lists, given)
+    except RecordingError:
+        if is_timed and (question := question_about(table, given.spo2_column)):
+            raise question from None
+        raise
+
+
+def _read_heart(table: Table, leads: list[Column], lists: list[Column], given: Given) -> Source:
     is_named = any(map(names.says_intervals, lists))
-    if not leads and not is_named:
-        leads = [
-            column
-            for column in ecg.leads_by_shape(table)
-            if not (column in lists and rr_list.behaves(column)) or is_surely_ecg(column.values)
-        ]
-    if not leads and not is_named and oximeter.saturation_columns(table):
-        return oximeter.read_oximeter(table, given)
     if given.channel is not None and (chosen := _chosen(table, given.channel, bool(leads))):
         given = replace(given, channel=chosen.label)
         if chosen in lists and chosen not in leads:
@@ -77,5 +98,5 @@ def _chosen(table: Table, label: str, has_leads: bool) -> Column | None:
     if has_leads and " − " in label:
         return None
     raise RecordingError(
-        f"There is no column “{label}”. Choose one of: {names.listed(table.columns)}."
+        f"There is no column {quoted(label)}. Choose one of: {names.listed(table.columns)}."
     )

@@ -10,13 +10,20 @@ from analysis.notes import Note
 from analysis.recording.channels.labels import millivolts_per_unit, words_of
 from analysis.recording.errors import MissingDetailError, Preview, RecordingError
 from analysis.recording.evidence import heartbeat
-from analysis.recording.limits import check_duration
+from analysis.recording.limits import check_duration, check_interval_count
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import names
-from analysis.recording.tabular.beat_clock import MismatchError, Timed, reconcile, unit_of
+from analysis.recording.tabular.beat_clock import (
+    MismatchError,
+    Timed,
+    check_not_a_timer,
+    reconcile,
+    unit_of,
+)
 from analysis.recording.tabular.oximeter import tracks_beside
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import FEWEST_ROWS, Column, Table
+from analysis.user_text import quoted
 
 PULSE_CAUTION = Note(
     "optical-pulse",
@@ -71,6 +78,7 @@ def choose_intervals(table: Table, columns: list[Column]) -> Column:
 
 
 def read_intervals(table: Table, column: Column, given: Given) -> Source:
+    check_interval_count(int(np.sum(column.values > 0)))
     values, rows, notes = _flattened(table, column)
     rr_s, unit_note = _in_seconds(table, column, values)
     stamps = _clock_of(table, column, rr_s, rows)
@@ -79,7 +87,11 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
             times_s, is_new, clock_notes = steadied(stamps, values)
             rr_s, rows, times_s = rr_s[is_new], rows[is_new], times_s[is_new]
             is_whole = bool(np.all(values % 1 == 0)) and names.seconds_per_unit(column) != 1 / 1024
-            timed = reconcile(times_s, rr_s, may_be_1024ths=is_whole)
+            if not (names.says_intervals(column) or given.channel):
+                check_not_a_timer(times_s)
+            timed = reconcile(
+                times_s, rr_s, may_be_1024ths=is_whole, is_beat_by_beat=table.facts.is_beat_by_beat
+            )
         else:
             count, clock_notes = _without_copies(table, rr_s, rows)
             if count < len(rr_s) and len(table.text_rows) == 1:
@@ -91,7 +103,7 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
     except MismatchError as error:
         raise RecordingError(
             f"{table.facts.subject} holds no ECG and no RR intervals: the numbers in "
-            f"“{column.label[:40]}” {error}. {table.facts.advice}"
+            f"{quoted(column.label, 40)} {error}. {table.facts.advice}"
         ) from None
     if not any(note.code == unit_note.code for note in timed.notes):
         notes.insert(0, unit_note)
@@ -262,7 +274,7 @@ def _check_behaviour(
     is_named = names.says_intervals(column) or given.channel is not None
     if objection := heartbeat.objection_to_size(rr_s):
         raise MismatchError(f"are no heart's intervals: {objection}")
-    if is_timed:
+    if is_timed or table.facts.is_beat_by_beat:
         return
     if objection := heartbeat.objection_to_behaviour(rr_s, is_named=is_named):
         advice = "" if is_named else ". If they are intervals all the same, head the column “RR”"
@@ -270,7 +282,7 @@ def _check_behaviour(
     if not is_named and len(unexplained_columns(table, column, _roughly_seconds(column))) > 1:
         raise MissingDetailError(
             f"{table.facts.subject} holds several measurements, and names none as RR intervals. "
-            f"If “{column.label}” holds them, name it as the channel.",
+            f"If {quoted(column.label)} holds them, name it as the channel.",
             "channel",
             [_preview(column)],
         )

@@ -10,9 +10,11 @@ from analysis.notes import Note
 from analysis.recording.errors import RecordingError
 from analysis.recording.header import Header
 from analysis.recording.tabular.clock_text import DAY_S
-from analysis.recording.tabular.names import says_time, seconds_per_unit
+from analysis.recording.tabular.names import seconds_per_unit
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.table import Clock, Column, Facts, Table
+
+REPEATED_ROWS = Note("rows-repeated", "Rows that the file holds twice were read once.")
 
 _HOUR_S = 3600
 _UNIX_YEARS_S = (946_684_800, 4_102_444_800)  # 2000 to 2100
@@ -34,6 +36,10 @@ class Stamps:
         steps = np.diff(self.column.values[:5000])
         return self.unit_s is None and bool(np.mean(steps == 1) > 0.9)
 
+    @property
+    def step_s(self) -> float:
+        return usual_step(self.column.values) * (self.unit_s or 1.0)
+
     def seconds(self) -> FloatArray:
         return np.multiply(self.column.values, self.unit_s or 1.0, dtype=float)
 
@@ -41,7 +47,7 @@ class Stamps:
 def find_stamps(table: Table) -> list[Stamps]:
     """The columns that can be the time: first those that tell the time of day."""
     found = [
-        _stamps(column)
+        stamps_of(column)
         for column in table.columns
         if len(column.sample) > 1
         and np.ptp(column.sample) > 0
@@ -50,13 +56,7 @@ def find_stamps(table: Table) -> list[Stamps]:
     return sorted(found, key=lambda each: (each.clock.zero is None, each.unit_s is None))
 
 
-def in_order(table: Table) -> Table:
-    """Some apps export the newest row first."""
-    times = [column for column in table.columns if says_time(column) and column.direction]
-    return table.reversed() if times and times[0].direction < 0 else table
-
-
-def _stamps(column: Column) -> Stamps:
+def stamps_of(column: Column) -> Stamps:
     if column.clock:
         return Stamps(column, 1.0, column.clock)
     low, usual, high = np.percentile(column.sample, [2, 50, 98])
@@ -129,7 +129,7 @@ def _steady(times_s: FloatArray, values: FloatArray, is_new: BoolArray, clock: C
             times_s[row - 1] = times_s[row]
         elif step_s < 0 and _repeats(times_s, values, row):
             is_new[row:] &= times_s[row:] > times_s[row - 1]
-            notes.append(Note("rows-repeated", "Rows that the file holds twice were read once."))
+            notes.append(REPEATED_ROWS)
         elif clock.is_local and abs(abs(step_s) - _HOUR_S) < _SHORTEST_JUMP_S:
             times_s[row:] -= np.sign(step_s) * _HOUR_S
             text = "The time column jumps by one hour, which was taken as a change of the clocks."

@@ -11,6 +11,8 @@ from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
 
 FEWEST_ROWS = 3
+#: A longer table holds samples, and keeps them in single precision.
+LONG_TABLE_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class Column:
                 return sign * int(len(steps) > 20 or np.ptp(self.sample) > self.sample.min())
         return 0
 
+    @property
+    def fits_single_precision(self) -> bool:
+        """A clock or a counter needs every digit."""
+        return self.direction == 0 and not np.any(np.abs(self.sample) > 2**24)
+
     def rows(self, rows: slice | IntArray) -> "Column":
         return replace(
             self,
@@ -81,6 +88,10 @@ class Facts:
     start_time: time | None = None
     fs: float | None = None
     is_pulse: bool = False
+    #: Whether the format itself says that its intervals come beat by beat.
+    is_beat_by_beat: bool = False
+    #: Whether the lines above the rows speak of oxygen.
+    mentions_oxygen: bool = False
     #: What to do if it holds nothing of use.
     advice: str = "Export the ECG, or the beat-to-beat RR intervals (not the heart rate)."
     notes: tuple[Note, ...] = ()
@@ -103,9 +114,8 @@ class Table:
     def line_of(self, row: int) -> int:
         return self.first_line + row + int(np.searchsorted(self.passed_over, row, side="right"))
 
-    def reversed(self) -> "Table":
-        return replace(
-            self,
-            columns=tuple(column.rows(slice(None, None, -1)) for column in self.columns),
-            text_rows=self.row_count - 1 - self.text_rows[::-1],
-        )
+    def rows(self, rows: slice | IntArray) -> "Table":
+        is_text = np.zeros(self.row_count, dtype=bool)
+        is_text[self.text_rows] = True
+        columns = tuple(column.rows(rows) for column in self.columns)
+        return replace(self, columns=columns, text_rows=np.flatnonzero(is_text[rows]))

@@ -1,4 +1,4 @@
-"""ISHNE, FIT and MATLAB files, built to their specifications."""
+"""ISHNE, FIT, MATLAB and Wellue files, built to their specifications."""
 
 import io
 import struct
@@ -7,7 +7,7 @@ import numpy as np
 from fitdecode.utils import compute_crc
 from scipy.io import savemat
 
-from tests.analysis.recording.text_files import EPOCH_S, ends_s
+from tests.analysis.recording.text_files import EPOCH_S, START, ends_s
 
 _FIT_EPOCH_S = 631_065_600
 
@@ -23,14 +23,14 @@ def ishne_bytes(leads, *, fs=130, pacemaker=0, declared=None):
     return bytes(head) + np.column_stack(leads).astype("<i2").tobytes()
 
 
-def fit_bytes(rr_ms, *, silent_s=(0, 0), has_hrv=True):
+def fit_bytes(rr_ms, *, silent_s=(0, 0), has_hrv=True, is_sent=True):
     """A ``record`` each second, and after it the intervals that the strap has sent since."""
     body = struct.pack("<BBBHB3B", 0x40, 0, 0, 20, 1, 253, 4, 0x86)
     body += struct.pack("<BBBHB3B", 0x41, 0, 0, 78, 1, 0, 10, 0x84)
     seconds = np.floor(ends_s(rr_ms))
     for second in range(int(seconds[-1]) + 2):
         body += struct.pack("<BI", 0, EPOCH_S - _FIT_EPOCH_S + second)
-        own = rr_ms[seconds == second].tolist()
+        own = rr_ms[(seconds == second) & is_sent].tolist()
         if own and has_hrv and not silent_s[0] <= second < silent_s[1]:
             body += struct.pack("<B5H", 1, *[*own, *[0xFFFF] * 5][:5])
     whole = struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body
@@ -41,3 +41,11 @@ def matlab_bytes(variables, **options):
     file = io.BytesIO()
     savemat(file, variables, **options)
     return file.getvalue()
+
+
+def wellue_bytes(readings, *, version=3, step_s=4, mean=0):
+    """Each reading is an SpO2, a pulse, and the flag for no finger."""
+    body = np.pad(np.asarray(readings, np.uint8), ((0, 0), (0, 2))).tobytes()
+    start = START.timetuple()[:6]
+    fields = (version, *start, 40 + len(body), step_s * len(readings), mean)
+    return struct.pack("<2H5B2IB22x", *fields) + body

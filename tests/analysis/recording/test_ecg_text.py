@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from analysis import RecordingError
 from analysis.recording import MissingDetailError
-from analysis.recording.formats.text import parsing
+from analysis.recording.formats.text import parsing, reader, text_file
 from tests.analysis.recording.text_files import START, column, ecg_uv, notes_of, rows, start_of
 
 SHIMMER = (
@@ -83,8 +83,9 @@ def test_a_long_table_is_read_in_blocks_like_a_short_one(read, monkeypatch):
     head, row, _ = LAYOUTS["Polar Sensor Logger"]
     text = rows(row, ecg_uv(), np.arange(3900) / 130, head)
     whole = read(text, "ecg.txt")
-    monkeypatch.setattr(parsing, "_BLOCK_CHARACTERS", 50_000)
-    monkeypatch.setattr(parsing, "_MOST_BEATS", 1000)
+    monkeypatch.setattr(text_file, "_BLOCK_CHARACTERS", 50_000)
+    for module in (parsing, reader):
+        monkeypatch.setattr(module, "LONG_TABLE_ROWS", 1000)
     assert_allclose(read(text, "ecg.txt").ecg, whole.ecg)
 
 

@@ -1,7 +1,6 @@
 """ISHNE, MATLAB, FIT, SML and JSON; and what is recognised, but not read."""
 
 import json
-from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -14,8 +13,9 @@ from analysis import Recording, RecordingError, analyze
 from analysis.recording import MissingDetailError, Subject
 from analysis.recording.channels.labels import classify
 from tests.analysis.recording import text_files as made
-from tests.analysis.recording.binary_files import fit_bytes, ishne_bytes, matlab_bytes
+from tests.analysis.recording.binary_files import fit_bytes, ishne_bytes, matlab_bytes, wellue_bytes
 from tests.analysis.recording.edf_files import edf_bytes
+from tests.analysis.recording.outcomes import check_damaged_files
 from tests.analysis.recording.text_files import START, ecg_uv, ends_s, notes_of, start_of
 
 ECG, RR_MS = ecg_uv(130, 12), made.intervals_ms(150)
@@ -135,6 +135,7 @@ def test_an_ecg_from_a_list_integers_or_a_column(samples):
 
 
 FILES = {
+    "Wellue": wellue_bytes([(90 + n % 7, 60 + n % 5, 0) for n in range(99)]),
     "ISHNE": ishne_bytes([ECG]), "FIT": fit_bytes(RR_MS[:60]), "SML": sml(RR_MS),
     "MATLAB": matlab_bytes({"fs": 130, "s": {"ecg": ECG.astype("i2")}}), "JSON": suunto_json(RR_MS),
     "RR list": made.rr_csv(RR_MS), "ECG text": made.ecg_csv(ECG[:700]), "hrm": hrm(RR_MS),
@@ -143,25 +144,29 @@ FILES = {
 _SCRAPS = [b"0", b"-1", b"9" * 20, b"1e300", b"nan", b"inf", b"\n", b'"', b",", b":", b"\0", b""]
 
 
-@pytest.mark.parametrize("kind", FILES)
-@settings(max_examples=25)
-@given(
-    changes=st.lists(
-        st.tuples(
-            st.floats(0, 1), st.integers(0, 30), st.binary(max_size=3) | st.sampled_from(_SCRAPS)
-        ),
-        min_size=1,
-        max_size=4,
-    )
+CHANGES = st.lists(
+    st.tuples(
+        st.floats(0, 1), st.integers(0, 30), st.binary(max_size=3) | st.sampled_from(_SCRAPS)
+    ),
+    min_size=1,
+    max_size=4,
 )
-def test_a_mutated_file_gives_a_result_or_a_refusal(read_together, kind, changes):
-    content = bytearray(FILES[kind])
-    for share, length, scrap in changes:
-        # Mostly near the start, where the header is.
-        place = int(share**3 * len(content))
-        content[place : place + (length if length > 20 else len(scrap))] = scrap
-    beside = {"rr.csv": FILES["RR list"]} if kind == "oximeter" else {}
-    with suppress(RecordingError):
-        recording = read_together({"night": bytes(content), **beside})
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_a_mutated_file_gives_a_result_or_a_refusal(read_together, kind):
+    def read(changes):
+        content = bytearray(FILES[kind])
+        for share, length, scrap in changes:
+            # Mostly near the start, where the header is.
+            place = int(share**3 * len(content))
+            content[place : place + (length if length > 20 else len(scrap))] = scrap
+        return read_together({"night": bytes(content)})
+
+    def check(recording):
         assert 0 < recording.duration_s <= 96 * 3600
-        assert recording.ecg is not None or np.all(np.diff(recording.beats_s) >= 0)
+        assert recording.beats_s is None or np.all(np.diff(recording.beats_s) >= 0)
+        assert recording.has_heart or recording.spo2 is not None
+
+    check(read([]))
+    check_damaged_files(CHANGES, read, check, examples=25)

@@ -1,18 +1,17 @@
 """What a library writes reads back the same; a mutated header gives a result or a refusal."""
 
-from contextlib import suppress
-
 import edfio
 import numpy as np
 import pyedflib
 import wfdb
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from analysis import RecordingError, analyze, read_recording
+from analysis import analyze, read_recording
 from analysis.models import load_model
 from tests.analysis.recording.edf_files import edf_bytes, microvolts
+from tests.analysis.recording.outcomes import check_damaged_files
 
 RATES = st.sampled_from([100, 125, 200, 256, 500, 1000])
 SECONDS = st.integers(1, 8)
@@ -77,24 +76,25 @@ def mutated(content, places, mutations):
     return bytes(changed)
 
 
-def assert_a_result_or_a_refusal(path):
-    with suppress(RecordingError):
-        assert analyze(read_recording(path), model=MODEL).decision == "inconclusive"
+def check_mutated(path, content, places):
+    def read(mutations):
+        path.write_bytes(mutated(content, places, mutations))
+        return read_recording(path)
+
+    def check(recording):
+        assert analyze(recording, model=MODEL).decision == "inconclusive"
+
+    assert read([]).duration_s == 120
+    check_damaged_files(MUTATIONS, read, check, examples=100)
 
 
-@settings(max_examples=150)
-@given(mutations=MUTATIONS)
-def test_a_mutated_edf_header(tmp_path, mutations):
+def test_a_mutated_edf_header(tmp_path):
     content = edf_bytes(reserved="EDF+D", onsets_s=range(120))
     places = [place for place, byte in enumerate(content[:768]) if byte != ord(" ")]
-    (tmp_path / "a.edf").write_bytes(mutated(content, places, mutations))
-    assert_a_result_or_a_refusal(tmp_path / "a.edf")
+    check_mutated(tmp_path / "a.edf", content, places)
 
 
-@settings(max_examples=150)
-@given(mutations=MUTATIONS)
-def test_a_mutated_wfdb_header(tmp_path, mutations):
+def test_a_mutated_wfdb_header(tmp_path):
     text = b"r 1 100 12000 22:30:00 02/03/2026\nr.dat 16x1:0+0 1000(0)/mV 16 0 0 0 0 ECG\n"
     (tmp_path / "r.dat").write_bytes(microvolts().astype("<i2").tobytes())
-    (tmp_path / "r.hea").write_bytes(mutated(text, range(len(text)), mutations))
-    assert_a_result_or_a_refusal(tmp_path / "r.hea")
+    check_mutated(tmp_path / "r.hea", text, range(len(text)))

@@ -125,8 +125,3 @@ def test_empty_cells_and_missing_rows_are_gaps(read_together):
 def test_an_odd_first_row_or_space_does_not_hide_the_oximeter(read_together, old, new):
     oximeter = oximeter_csv(RR_MS, "EMAY").replace(old, new)
     assert_aligned(read_together({"rr.csv": NIGHT, "o2.csv": oximeter}), 2)
-
-
-def test_a_table_that_goes_unused_is_told(read_together):
-    oximeter = oximeter_csv(RR_MS, "EMAY").replace(b"SpO2", b"Wert")
-    assert "file-unused" in notes_of(read_together({"rr.csv": NIGHT, "o2.csv": oximeter}))

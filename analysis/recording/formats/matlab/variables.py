@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.recording.limits import check_structure
 from analysis.recording.text import printable
 
 Variable = tuple[str, NDArray[Any]]
@@ -32,6 +33,8 @@ _LEVEL_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _MATRIX, _COMPRESSED = 14, 15
 _STRUCT, _NUMERIC = 2, range(6, 16)
 _DEEPEST = 4
+_MOST_VARIABLES = 10_000
+_BLOCK_BYTES = 2**14
 #: What reading a damaged file can raise.
 FAULTS = (ValueError, LookupError, struct.error, zlib.error)
 
@@ -44,19 +47,36 @@ def is_level_4(start: bytes) -> bool:
     return kind in range(0, 60, 10) and min(rows, columns) > 0 and imaginary == 0 and is_named
 
 
+def check_variable_count(count: int) -> None:
+    check_structure(count, _MOST_VARIABLES, "variables")
+
+
 def read_variables(raw: bytes, most_bytes: int) -> Iterator[Variable]:
     """A field of a struct is named as in MATLAB: ``night.ecg``."""
     if is_level_4(raw[:100]):
         yield from _level_4(raw)
         return
     order = ">" if raw[126:128] == b"MI" else "<"
+    unpacked_bytes = 0
     for kind, body in _elements(memoryview(raw)[128:], order):
         if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(body, max(most_bytes, 1))
-            most_bytes -= len(unpacked)
-            ((kind, body),) = _elements(memoryview(unpacked), order)
+            tag = zlib.decompressobj().decompress(body[:4096], 8)
+            size = 8 + struct.unpack(f"{order}2I", tag)[1]
+            check_structure(unpacked_bytes := unpacked_bytes + size, most_bytes, "bytes unpacked")
+            ((kind, body),) = _elements(_inflated(body, size), order)
         if kind == _MATRIX:
             yield from _matrix(body, order, "", 0)
+
+
+def _inflated(packed: memoryview, size: int) -> memoryview:
+    """No more than its declared size, and without a second copy."""
+    inflater, unpacked = zlib.decompressobj(), bytearray()
+    for first in range(0, len(packed), _BLOCK_BYTES):
+        if len(unpacked) < size:
+            unpacked += inflater.decompress(
+                packed[first : first + _BLOCK_BYTES], size - len(unpacked)
+            )
+    return memoryview(unpacked)
 
 
 def _level_4(raw: bytes) -> Iterator[Variable]:
@@ -74,8 +94,9 @@ def _level_4(raw: bytes) -> Iterator[Variable]:
 
 
 def _elements(raw: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    place = 0
+    place = count = 0
     while place + 8 <= len(raw):
+        check_variable_count(count := count + 1)
         kind, size = struct.unpack_from(f"{order}2I", raw, place)
         if kind >> 16:
             yield kind & 0xFFFF, raw[place + 4 : place + 4 + min(kind >> 16, 4)]

@@ -12,7 +12,7 @@ _MOST_IN_A_CELL = 256
 _UNIT_AFTER_NUMBER = re.compile(r"(?<=[0-9])\s*(ms|msec|s|sec|%|bpm|[muµ]V)$")
 _SPACED_THOUSANDS = re.compile("(?<![0-9])[0-9]{1,2}([ '’\u00a0\u202f][0-9]{3})+([.,][0-9]*)?")
 _SEVERAL = re.compile(r"[\[({]?\s*-?[0-9.]+([\s,;|/]+-?[0-9.]+)*[\s,;|]*[\])}]?")
-_MISSING = re.compile(r"-*|\.|\?|nan|n/?a|#n/a|null|none|\[\]", re.I)
+_MISSING = re.compile(r"-*|\+?-+\.?-*%?|\.|\?|nan|n/?a|#n/a|null|none|\[\]", re.I)
 _TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 

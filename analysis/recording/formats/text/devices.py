@@ -8,7 +8,7 @@ from datetime import UTC, datetime, tzinfo
 
 from analysis.recording.errors import NoRecordingError
 from analysis.recording.tabular.clock_text import parse_moment
-from analysis.recording.tabular.names import says_optical
+from analysis.recording.tabular.names import hints_at_oxygen, says_optical
 from analysis.recording.tabular.stamps import in_clinic_time
 from analysis.recording.tabular.table import Facts
 from analysis.recording.text import to_number
@@ -19,6 +19,13 @@ _RATE = re.compile(
     r"([0-9]+(?:[.,][0-9]+)?) ?(k?)",
     re.I,
 )
+# A rate under any name. Mains and filters lie below 100 Hz, or say what they are.
+_IN_HERTZ = re.compile(
+    r"(?!.*(?:filt|pass|band|cut))\D*[,;:=\t]\W*([1-9][0-9]{2,3}(?:[.,][0-9]+)?)\s?"
+    r"(?:hz|her[tzc]\w*|гц|герц|赫兹?|赫茲|ヘルツ|헤르츠)\W*",
+    re.I,
+)
+_KEY = re.compile(r"[\s,;]+([A-Za-z%][\w%]{0,30})=")
 _PERIOD = re.compile(r"(?:interval\W{0,6}|')([0-9]*\.?[0-9]+) ?(sec|s|ms)\b", re.I)
 _START = re.compile(r"start|begin|date|datum|time|zeit|recorded", re.I)
 _NOT_THE_START = re.compile(
@@ -33,6 +40,8 @@ class Dialect:
     first_line: int = 0
     #: The label and the meaning of each column, where the file has no row of names.
     columns: tuple[tuple[str, str], ...] = ()
+    #: Of rows such as "23:45:00 SpO2=95 PR=61".
+    keys: tuple[str, ...] = ()
 
 
 def find_dialect(head: list[str], zone: tzinfo | None) -> Dialect:
@@ -43,19 +52,26 @@ def with_preamble(facts: Facts, lines: list[str]) -> Facts:
     """Adds the start and the rate that any file may state above its rows."""
     lines = [line[:500] for line in lines[:300]]
     day, clock = facts.start_date, facts.start_time
-    for line in lines:
-        if _START.search(line) and not _NOT_THE_START.search(line):
-            found = parse_moment(line)
-            day, clock = day or found[0], clock or found[1]
+    starts = [line for line in lines if _START.search(line) and not _NOT_THE_START.search(line)]
+    # A date of birth, in whatever language, has no time beside it.
+    for found in sorted(map(parse_moment, starts), key=lambda moment: not all(moment)):
+        day, clock = day or found[0], clock or found[1]
     text, fs = "\n".join(lines), None
     if rate := _RATE.search(text):
         fs = (to_number(rate[1]) or 0) * (1000 if rate[2] else 1)
     elif (period := _PERIOD.search(text)) and re.search("sampl", text, re.I):
         fs = (1000 if period[2] == "ms" else 1) / (float(period[1]) or float("inf"))
+    elif len(in_hertz := [m[1] for line in lines if (m := _IN_HERTZ.fullmatch(line))]) == 1:
+        fs = to_number(in_hertz[0])
     # The last line names the columns, and another of them may be the pulse.
     is_pulse = facts.is_pulse or any(map(says_optical, lines[:-1]))
     return replace(
-        facts, start_date=day, start_time=clock, fs=facts.fs or fs or None, is_pulse=is_pulse
+        facts,
+        start_date=day,
+        start_time=clock,
+        fs=facts.fs or fs or None,
+        is_pulse=is_pulse,
+        mentions_oxygen=hints_at_oxygen(text),
     )
 
 
@@ -75,7 +91,12 @@ def _polar_hrm(head: list[str], zone: tzinfo | None) -> Dialect | None:
         )
     day = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", stated.get("Date", ""))
     start_date, start_time = parse_moment(f"{day} {stated.get('StartTime', '')}")
-    facts = Facts("The Polar .hrm file", start_date=start_date, start_time=start_time)
+    facts = Facts(
+        "The Polar .hrm file",
+        start_date=start_date,
+        start_time=start_time,
+        is_beat_by_beat="Interval" in stated,
+    )
     return Dialect(facts, line + 1, (("column 1", "RR" * ("Interval" in stated)),))
 
 
@@ -83,7 +104,9 @@ def _firstbeat(head: list[str], zone: tzinfo | None) -> Dialect | None:
     line = _line_of(head, "[CUSTOM1]")
     if line is None or _line_of(head, "[HEADER]") is None:
         return None
-    return Dialect(Facts("The Firstbeat file"), line + 1, (("column 1", "RR"),))
+    return Dialect(
+        Facts("The Firstbeat file", is_beat_by_beat=True), line + 1, (("column 1", "RR"),)
+    )
 
 
 def _opensignals(head: list[str], zone: tzinfo | None) -> Dialect | None:
@@ -134,10 +157,29 @@ def _kubios(head: list[str], zone: tzinfo | None) -> Dialect | None:
     return None if line is None else Dialect(Facts("The Kubios file"), line + 1)
 
 
+def _keyed_rows(head: list[str], zone: tzinfo | None) -> Dialect | None:
+    """As Masimo's oximeters write their trend."""
+    found = [tuple(_KEY.findall(line[:500])) for line in head[:200] if line.strip()]
+    keys = max(found, key=found.count, default=())
+    return Dialect(keys=keys) if len(keys) > 1 and found.count(keys) > len(found) / 2 else None
+
+
+def without_keys(lines: str, keys: tuple[str, ...]) -> str:
+    """Each line's values between tabs, in the order of ``keys``."""
+
+    def cells(line: str) -> str:
+        first, *rest = _KEY.split(line)
+        values = dict(zip(rest[::2], rest[1::2], strict=True))
+        return "\t".join([first, *(values.get(key, "") for key in keys)]) if values else line
+
+    return "\n".join(map(cells, lines.split("\n")))
+
+
 _DEVICES: tuple[Callable[[list[str], tzinfo | None], Dialect | None], ...] = (
     _polar_hrm,
     _firstbeat,
     _opensignals,
     _empatica,
     _kubios,
+    _keyed_rows,
 )

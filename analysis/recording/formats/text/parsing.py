@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import reduce
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,79 +17,57 @@ from analysis.recording.channels.labels import make_unique
 from analysis.recording.errors import unknown_format
 from analysis.recording.formats.text.cells import bare, is_missing, numbers_in, with_thousands
 from analysis.recording.formats.text.layout import Layout
-from analysis.recording.limits import check_limit, check_signal_count
+from analysis.recording.formats.text.text_file import TextFile
+from analysis.recording.limits import (
+    check_interval_count,
+    check_limit,
+    check_signal_count,
+    check_structure,
+)
 from analysis.recording.tabular.clock_text import StampReader
 from analysis.recording.tabular.names import named_column
-from analysis.recording.tabular.table import FEWEST_ROWS, Column, Table
-from analysis.recording.text import encoding_of
+from analysis.recording.tabular.table import FEWEST_ROWS, LONG_TABLE_ROWS, Column, Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-_BLOCK_CHARACTERS = 2**22
-_HEAD_CHARACTERS = 2**18
-# No list of beats is longer. A longer table keeps only its full columns, in single precision.
-_MOST_BEATS = 1_000_000
+_MOST_CELLS_AT_ONCE = 2**22
+# A cell takes two bytes. A table with far more cells than its file has bytes is mostly blank.
+_CELLS_OF_ANY_FILE = 10_000_000
 _MOST_EXTRA_COLUMNS = 32
 _NO_ROW = re.compile(rb"#(?![A-Z/0]+[!?]?[\s,;])|%|//|[ \t,;|]*\n")
-_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
-class TextFile:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        with path.open("rb") as file:
-            self._encoding = encoding_of(file.read(2**16))
-        with self._open() as file:
-            self.head = _plain(file.read(_HEAD_CHARACTERS)).split("\n")
-
-    def survey(self, first_line: int) -> tuple[int, list[str]]:
-        """How many lines there are from this one on, and a few hundred from all over them."""
-        count, picked = 0, []
-        each = max(8, 240 // (self.path.stat().st_size // _BLOCK_CHARACTERS + 1))
-        for block in self.blocks(first_line):
-            count += block.count("\n")
-            check_limit("text_values", count, "The text file has at least", "lines")
-            places = np.linspace(0, len(block) - 1, each).astype(int).tolist()
-            starts = sorted({block.rfind("\n", 0, place) + 1 for place in places})
-            picked += [block[start : block.index("\n", start)][:20_000] for start in starts]
-        return count, picked[:: len(picked) // 400 + 1]
-
-    def blocks(self, first_line: int) -> Iterator[str]:
-        """Whole lines, from this one on, counted from 0."""
-        with self._open() as file:
-            for _ in range(first_line):
-                file.readline()
-            while block := file.read(_BLOCK_CHARACTERS):
-                block = _plain(block + file.readline(_BLOCK_CHARACTERS))
-                yield block if block.endswith("\n") else block + "\n"
-
-    def _open(self) -> TextIO:
-        return self.path.open(encoding=self._encoding, errors="replace")
-
-
-def _plain(text: str) -> str:
-    text = text.replace("\0", "")
-    return text if text.isascii() else text.translate(_FROM_FULL_WIDTH).replace("\ufeff", "")
-
-
-def parse_table(file: TextFile, layout: Layout, first_line: int, line_count: int) -> Table:
-    blocks = file.blocks(first_line)
+def parse_table(
+    file: TextFile, layout: Layout, first_line: int, line_count: int, *, only_start: bool = False
+) -> Table:
+    blocks: Iterable[str] = islice(file.blocks(first_line), 1 if only_start else None)
     if layout.is_across:
-        cells = (re.split(f"[\n\t{layout.separator}]+", block.strip()) for block in blocks)
-        blocks = iter(["\n".join(cell for block in cells for cell in block) + "\n"])
-        line_count = min(file.path.stat().st_size // 2 + 1, _MOST_BEATS)
+        blocks, line_count = _one_on_each_line(blocks, layout.separator)
         layout = Layout("\x1f", layout.preamble, layout.names[:1], [], [], [0])
-    builder = _Builder(layout, line_count)
+    elif only_start:
+        blocks = list(blocks)
+        line_count = sum(block.count("\n") for block in blocks)
+    builder = _Builder(layout, line_count, _CELLS_OF_ANY_FILE + file.path.stat().st_size)
     for block in blocks:
         builder.add(block)
     return replace(builder.table(), first_line=first_line + 1)
 
 
+def _one_on_each_line(blocks: Iterable[str], separator: str) -> tuple[list[str], int]:
+    found, count = [], 0
+    for block in blocks:
+        found.append(re.sub(f"[\n\t{separator}]+", "\n", block.strip()) + "\n")
+        check_interval_count(count := count + found[-1].count("\n"))
+    return found, count
+
+
 class _Builder:
-    def __init__(self, layout: Layout, line_count: int) -> None:
-        self._layout, self._capacity = layout, line_count
-        self._is_long = line_count > _MOST_BEATS
+    """A long table keeps only the columns that its usual row fills."""
+
+    def __init__(self, layout: Layout, line_count: int, most_cells: int) -> None:
+        self._layout, self._capacity, self._most_cells = layout, line_count, most_cells
+        self._is_long = line_count > LONG_TABLE_ROWS
         self._stamps = {group[0]: (group, StampReader()) for group in layout.stamps}
         self._in_stamps = {place for group in layout.stamps for place in group}
         # By the column, and the place of a number within its cell.
@@ -100,9 +78,20 @@ class _Builder:
         self._count = 0
         self._wanted = sorted({*layout.numeric, *self._in_stamps})
         check_signal_count(len(self._wanted))
-        check_limit("text_values", line_count * len(self._wanted), "The table holds", "values")
+        self._check_room(len(self._wanted))
+
+    def _check_room(self, column_count: int) -> None:
+        cells = column_count * self._capacity
+        check_limit("text_values", cells, "The table holds", "values")
+        check_structure(cells, self._most_cells, "cells, most of them empty")
 
     def add(self, block: str) -> None:
+        widest = max(self._wanted[-1] + 1, len(self._layout.names)) + _MOST_EXTRA_COLUMNS
+        if not self._is_long and block.count("\n") * widest > _MOST_CELLS_AT_ONCE:
+            middle = block.rfind("\n", 0, len(block) // 2) + 1 or block.find("\n") + 1
+            self.add(block[:middle])
+            self.add(block[middle:])
+            return
         frame, is_blank = self._frame(block)
         self._passed_over.append(self._count + np.cumsum(~is_blank)[is_blank])
         frame = frame[~is_blank] if is_blank.any() else frame
@@ -185,10 +174,13 @@ class _Builder:
         # The last stands for an empty cell, whose code is -1.
         words = [*(bare(str(cell)) for cell in distinct), ""]
         numbers = numbers_in(words)[:, : 1 if self._is_long else None]
+        self._check_room(numbers.shape[1])
         is_text = np.isnan(numbers[:, 0]) & ~np.array([is_missing(word) for word in words])
         if place not in self._layout.numeric and is_text.any():
-            column = self._words.setdefault(place, np.full(self._capacity, "", dtype=object))
-            column[rows] = np.array(words, dtype=object)[codes]
+            if place not in self._words:
+                self._check_room(len(self._values) + len(self._words) + 1)
+                self._words[place] = np.full(self._capacity, "", dtype=object)
+            self._words[place][rows] = np.array(words, dtype=object)[codes]
         return numbers[codes], is_text[codes]
 
     def _store(self, key: tuple[int, int], rows: slice, values: FloatArray) -> None:
@@ -196,11 +188,10 @@ class _Builder:
         if key not in self._values:
             if key[0] not in self._wanted and np.isnan(values).all():
                 return
-            is_clock = key[0] in self._stamps or Column("", values).direction != 0
-            is_small = self._is_long and not is_clock and not np.any(np.abs(values) > 2**24)
+            self._check_room(len(self._values) + len(self._words) + 1)
+            is_long_number = self._is_long and key[0] not in self._stamps
+            is_small = is_long_number and Column("", values).fits_single_precision
             self._values[key] = np.full(self._capacity, np.nan, np.float32 if is_small else float)
-            held = len(self._values) * self._capacity
-            check_limit("text_values", held, "The table holds", "values")
         self._values[key][rows] = values
 
     def table(self) -> Table:

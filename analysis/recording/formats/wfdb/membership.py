@@ -11,7 +11,7 @@ WFDB_SUFFIXES = (".dat", ".mat", ".qrs", ".atr", ".ecg", ".apn")
 #: A file with one of these is never a part of a record, whatever its name.
 SELF_CONTAINED_SUFFIXES = (
     ".edf", ".bdf", ".rec", ".zip", ".txt", ".csv", ".tsv", ".rr", ".ibi", ".hrm", ".sdf", ".fit",
-    ".sml", ".json",
+    ".sml", ".json", ".jsonl", ".vld",
 )  # fmt: skip
 
 

@@ -1,0 +1,1 @@
+"""JSON and JSON Lines, as apps write packets of samples, intervals or readings."""
