@@ -66,6 +66,7 @@ def describe_provenance(
             summary=list(card.summary),
             scores=card.scores,
             unseen=card.unseen,
+            outcomes=card.outcomes,
         ),
         calibrations=_calibrations(card, prediction),
     )

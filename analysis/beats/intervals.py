@@ -1,14 +1,19 @@
 """RR intervals that follow the sinus node, without ectopic, missed and false beats."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import median_filter
 
-from analysis.arrays import MINUTE_S, BoolArray, FloatArray
+from analysis.arrays import MINUTE_S, BoolArray, FloatArray, minute_means, minute_quantiles
 
 SHORTEST_RR_S = 0.25
 LONGEST_RR_S = 2.5
 # A missed beat doubles an interval. The pause after an ectopic beat stays under this.
 _MISSED_RATIO = 1.7
+# Differences of this order keep only what alternates from beat to beat, and little of breathing.
+_JITTER_ORDER = 12
+_MEDIAN_OF_NORMAL_SIZE = 0.6745
 
 
 def is_plausible(rr_s: FloatArray) -> BoolArray:
@@ -40,6 +45,17 @@ def present_share(beats_s: FloatArray, minute_count: int) -> FloatArray:
     return np.minimum(np.diff(np.interp(edges_s, beats_s, so_far_s)) / MINUTE_S, 1)
 
 
+def timing_jitter_s(beats_s: FloatArray, minute_count: int) -> FloatArray:
+    """How far each minute's beat times scatter, as a standard deviation. NaN where none tells."""
+    if len(beats_s) <= _JITTER_ORDER:
+        return np.full(minute_count, np.nan)
+    odd_so_far = np.concatenate(([0], np.cumsum(~is_sinus(np.diff(beats_s)))))
+    is_clean = odd_so_far[_JITTER_ORDER:] == odd_so_far[:-_JITTER_ORDER]
+    gain = math.sqrt(math.comb(2 * _JITTER_ORDER, _JITTER_ORDER)) * _MEDIAN_OF_NORMAL_SIZE
+    size_s = np.abs(np.diff(beats_s, _JITTER_ORDER)) / gain
+    return minute_quantiles(beats_s[_JITTER_ORDER:][is_clean], size_s[is_clean], minute_count)
+
+
 def is_sinus(rr_s: FloatArray) -> BoolArray:
     """Whether each interval agrees with its neighbours.
 
@@ -55,6 +71,13 @@ def is_sinus(rr_s: FloatArray) -> BoolArray:
     # The pause after a premature beat is no sinus interval either, however ordinary it looks.
     sinus[1:] &= deviation[:-1] >= -tolerance
     return sinus
+
+
+def non_sinus_share(beats_s: FloatArray, minute_count: int) -> FloatArray:
+    """The share of each minute's intervals that are ectopic or misread. A gap is neither."""
+    rr_s = np.diff(beats_s)
+    whole = is_whole(rr_s)
+    return minute_means(beats_s[1:][whole], ~is_sinus(rr_s)[whole], minute_count)
 
 
 def sinus_intervals(beats_s: FloatArray) -> tuple[FloatArray, FloatArray]:

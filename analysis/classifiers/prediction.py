@@ -28,6 +28,7 @@ class Prediction:
     #: See ``Evidence``.
     swing: FloatArray | None = None
     non_sinus: FloatArray | None = None
+    jitter_s: FloatArray | None = None
     #: The first minute of each night found in a Holter, and the first after it.
     nights: tuple[tuple[int, int], ...] = ()
 

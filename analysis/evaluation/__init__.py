@@ -23,6 +23,7 @@ TOPICS = MethodTable(
         "noise": Method("the default detector under noise, beside SleepECG", "beats:noise_report"),
         "rhythm": Method("atrial fibrillation, ectopy and pacing", "rhythm:report"),
         "default": Method("the default model, by its folds", "shipped_model:report"),
+        "robustness": Method("its verdicts on spoilt nights", "robustness:report"),
         "stability": Method("its labels under other beats", "stability:report"),
     },
 )

@@ -11,12 +11,12 @@ from analysis.models import Model
 from analysis.pipeline import analyze
 from analysis.recording import Recording
 from analysis.scoring import Result
+from analysis.training.metrics import DECISIONS
 from analysis.training.parallel import map_parallel
 from analysis.training.running import QUICKEST_EDR
 
 _PIECE_MINUTES = (150, 240, 360, 480)
 _STEP_MINUTES = 60
-_DECISIONS = ("apnea", "inconclusive", "normal")
 
 
 def holters_table(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> str:
@@ -28,7 +28,7 @@ def holters_table(pairs: Sequence[tuple[LabelledNight, Model]], jobs: int) -> st
         ["Whole days", len(wholes), *_counts(wholes), f"the night found in {nights}"],
         ["Daytime pieces of 2.5 to 8 h", len(pieces), *_counts(pieces), f"{asleep:.0%} asleep"],
     ]
-    return markdown_table(["nsrdb", "Recordings", *map(str.title, _DECISIONS), "Sleep"], rows)
+    return markdown_table(["nsrdb", "Recordings", *map(str.title, DECISIONS), "Sleep"], rows)
 
 
 def _run(day: LabelledNight, model: Model) -> tuple[Result, list[Result]]:
@@ -58,4 +58,4 @@ def _holds_night(day: LabelledNight, result: Result) -> bool:
 
 
 def _counts(results: Sequence[Result]) -> list[int]:
-    return [sum(result.decision == name for result in results) for name in _DECISIONS]
+    return [sum(result.decision == name for result in results) for name in DECISIONS]

@@ -1,11 +1,12 @@
 """Tables of many nights' measures, with intervals."""
 
-import math
 from collections.abc import Sequence
 
 from analysis.evaluation.bootstrap import with_interval
 from analysis.evaluation.markdown import markdown_table
 from analysis.training.metrics import (
+    AHI_BANDS,
+    DECISIONS,
     MEASURES,
     Measure,
     Outcome,
@@ -13,10 +14,6 @@ from analysis.training.metrics import (
     sleep_kappa,
     sleep_time_error,
 )
-
-#: By the least that the laboratory's AHI can be.
-_BANDS = {"Under 5": (0, 5), "5 to 15": (5, 15), "15 or more": (15, math.inf)}
-_DECISIONS = ("apnea", "inconclusive", "normal")
 
 
 def measured(outcomes: Sequence[Outcome], measure: Measure, pattern: str) -> str:
@@ -44,10 +41,10 @@ def decisions_table(outcomes: Sequence[Outcome]) -> str:
     """For the nights whose laboratory AHI, or whose group, is known."""
     rows = []
     for signals, alike in _by_signals(outcomes).items():
-        for title, (low, high) in _BANDS.items():
-            if own := [o for o in alike if (b := o.night.ahi_bounds) and low <= b[0] < high]:
-                rows.append([title, signals, len(own), *(_share(own, d) for d in _DECISIONS)])
-    heads = ["Laboratory's AHI", "Signals", "Nights", *map(str.title, _DECISIONS)]
+        for band, title in AHI_BANDS.items():
+            if own := [o for o in alike if o.band == band]:
+                rows.append([title, signals, len(own), *(_share(own, d) for d in DECISIONS)])
+    heads = ["Laboratory's AHI", "Signals", "Nights", *map(str.title, DECISIONS)]
     return markdown_table(heads, rows)
 
 

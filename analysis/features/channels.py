@@ -16,7 +16,7 @@ from scipy.signal import butter, hilbert, oaconvolve
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
 from analysis.beats.intervals import sinus_intervals
 from analysis.features.beat_series import BeatSeries, can_derive, edr_series
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.filters import band_pass, zero_phase
 
 #: A model's card names its groups, in order. Trained weights depend on what a group holds, so add
@@ -73,7 +73,16 @@ def leave_out_heart(values: FloatArray, groups: Sequence[str]) -> None:
     values[:, columns(groups, "missing")] = -1
 
 
-def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Channels | None:
+def spo2_alone_channels(spo2: FloatArray, groups: Sequence[str]) -> FloatArray:
+    values = np.zeros((len(spo2), len(columns(groups, *groups))), dtype=np.float32)
+    values[:, columns(groups, "spo2")] = np.transpose([_each_second(r) for r in _spo2_rows(spo2)])
+    leave_out_heart(values, groups)
+    return values
+
+
+def network_channels(
+    night: NightSignals, groups: Sequence[str], edr: str | None
+) -> Channels | None:
     """None for a night without beats."""
     ends_s, rr_s = sinus_intervals(night.beats_s)
     log_rr, present = _sampled((ends_s, np.log(rr_s)), night)
@@ -93,8 +102,12 @@ def network_channels(night: Night, groups: Sequence[str], edr: str | None) -> Ch
     values = np.zeros((seconds, len(columns(groups, *groups))), dtype=np.float32)
     for group in groups:
         for column, row in zip(columns(groups, group), rows_of[group](), strict=False):
-            values[:, column] = (row[::_RATE_HZ] + row[1::_RATE_HZ]) / 2
+            values[:, column] = _each_second(row)
     return Channels(values, np.abs(cycles).reshape(night.minute_count, -1).mean(axis=1))
+
+
+def _each_second(row: FloatArray) -> FloatArray:
+    return (row[::_RATE_HZ] + row[1::_RATE_HZ]) / 2
 
 
 def _heart_rows(
@@ -119,7 +132,7 @@ def _state_rows(breathing: np.ndarray, trend: FloatArray) -> list[FloatArray]:
     return [3 * (regularity - 0.5), 4 * (trend + 0.15), 12 * (rate_hz - 0.25), edge, edge[::-1]]
 
 
-def _edr_rows(night: Night, edr: str | None) -> list[FloatArray]:
+def _edr_rows(night: NightSignals, edr: str | None) -> list[FloatArray]:
     if edr is None or not can_derive(night, edr):
         return []
     values, present = _sampled(edr_series(night, edr), night)
@@ -140,7 +153,7 @@ def _spo2_rows(spo2: FloatArray | None) -> list[FloatArray]:
     return [present * (percent - level) / 1.5, present * (level - 95) / 5, present * 1.0]
 
 
-def _sampled(series: BeatSeries, night: Night) -> tuple[FloatArray, BoolArray]:
+def _sampled(series: BeatSeries, night: NightSignals) -> tuple[FloatArray, BoolArray]:
     """The series at 2 Hz, bridged over unusable minutes, and where it is really there."""
     grid_s = (np.arange(night.minute_count * MINUTE_S * _RATE_HZ) + 0.5) / _RATE_HZ
     keep = night.usable[np.minimum(series[0] // MINUTE_S, night.minute_count - 1).astype(int)]

@@ -45,7 +45,3 @@ class NightSignals:
             spo2=None if self.spo2 is None else self.spo2[start_s:end_s],
             read_sensors=list,
         )
-
-
-# Until features/channels.py has taken the new name.
-Night = NightSignals

@@ -24,6 +24,8 @@ class Card:
     credits: list[str] = field(default_factory=list)
     #: For each database, on people whom the scored model had not seen.
     scores: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    #: Of those people's nights, how many got each decision: by signals, decision and band of AHI.
+    outcomes: dict[str, dict[str, dict[str, int]]] = field(default_factory=dict)
     #: From minutes to a laboratory's AHI; see ``scoring.calibration``. Without it, no "normal".
     calibration: dict[str, Any] | None = None
     #: The same for each further set of signals, such as ``beats+spo2``.

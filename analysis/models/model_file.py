@@ -18,7 +18,7 @@ from analysis.features.night import NightSignals
 from analysis.method_table import MethodError
 from analysis.models.card import Card
 
-FORMAT = 2
+FORMAT = 3
 _CARD = "card.json"
 #: What holds for a card of release 0.1.0, which could not say whether its people were known.
 _RELEASED_FIELDS: dict[str, Any] = {"unseen": "nights", "features": 1}

@@ -31,6 +31,8 @@ class Calibration:
     least_swing: float
     #: Only a night whose burden reaches this can be apnea.
     apnea_from: float = 0
+    #: From this burden, the heart shows apnea even against a flat SpO2.
+    beyond_healthy: float = 0
     #: With SpO2, the burden that the heart alone gives must be under this, too.
     heart_below: float | None = None
     #: The share of the seconds that must be there. A model that never met gaps needs this much.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from analysis.events import Event
 from analysis.scoring.analysed import AnalysedNight
+from analysis.scoring.calibration import Calibration, burden
 from analysis.scoring.decision import decide, leaves_room_for_oximetry
 from analysis.scoring.figures import Ahi, Decision, Window
 from analysis.scoring.lights import is_within
@@ -19,6 +20,11 @@ from analysis.scoring.sleep import sleep_time_minutes
 
 #: Where the heart is sound but short, the SpO2 must label this many times its minutes.
 _LEAST_GAIN_BY_SPO2 = 1.25
+_DISAGREEMENT = Reason(
+    "signals-disagree",
+    "The heart and the oximeter disagree: the heart rate shows the pattern of apnea, and the SpO2 "
+    "does not. That happens in apnea without desaturations, and also in restless healthy sleepers.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,18 +98,26 @@ def _with_or_without_spo2(by_heart: Judgement, with_spo2: Judgement) -> Judgemen
     scored = with_spo2.measures.scored
     if sum(not minute.spo2_excluded for minute in scored) < ADEQUATE_COVERAGE * len(scored):
         return by_heart
-    if _heart_outweighs(by_heart, with_spo2):
-        return replace(by_heart, heart_preferred=True)
-    return with_spo2
-
-
-def _heart_outweighs(by_heart: Judgement, with_spo2: Judgement) -> bool:
-    """A flat SpO2 never overrules the heart: some patients do not desaturate."""
     if by_heart.decision != "apnea" or by_heart.ahi.estimate is None:
-        return False
+        return with_spo2
+    # Some patients do not desaturate, and some healthy hearts swing as if in apnea.
+    if _is_beyond_healthy(by_heart.measures) and _spo2_shows_less(by_heart, with_spo2):
+        return replace(by_heart, heart_preferred=True)
+    if with_spo2.decision == "apnea":
+        return with_spo2
+    others = [r for r in with_spo2.reasons if r.code not in ("low-estimate", "borderline")]
+    return replace(with_spo2, decision="inconclusive", reasons=(_DISAGREEMENT, *others))
+
+
+def _is_beyond_healthy(of_heart: NightMeasures) -> bool:
+    bound = (of_heart.calibration or Calibration).beyond_healthy
+    return burden(of_heart.scored) >= bound * of_heart.fault_margin
+
+
+def _spo2_shows_less(by_heart: Judgement, with_spo2: Judgement) -> bool:
     oximetry = with_spo2.measures.oximetry
     is_flat = oximetry is None or not desaturates_often(oximetry)
-    is_lower = (with_spo2.ahi.estimate or 0) < by_heart.ahi.estimate
+    is_lower = (with_spo2.ahi.estimate or 0) < (by_heart.ahi.estimate or 0)
     return with_spo2.decision != "apnea" or (is_flat and is_lower)
 
 

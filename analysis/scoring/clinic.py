@@ -35,7 +35,7 @@ def refit_calibration(
         if (
             calibration
             and result.ahi.estimate is not None
-            and (point := Point.of(result, ahi, ahi))
+            and (point := Point.of(result.minutes, ahi, ahi))
         ):
             points[signals].append(point)
             start[signals] = calibration

@@ -2,11 +2,11 @@
 every check, and whatever is in doubt is inconclusive."""
 
 from collections.abc import Iterator, Sequence
-from statistics import fmean
 
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES
 from analysis.scoring.calibration import Calibration, burden, swing
 from analysis.scoring.figures import MILD_AHI, Decision
+from analysis.scoring.margins import non_sinus_share
 from analysis.scoring.measures import NightMeasures
 from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
 from analysis.scoring.oxygen import oxygen_doubts, oxygen_shows_apnea
@@ -67,16 +67,17 @@ def _beside_the_oximeter(obstacle: Reason) -> Reason:
 def _spo2_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
     valid_minutes = measures.oximetry.valid_minutes if measures.oximetry else 0
     is_long_enough = min(len(measures.scored), valid_minutes) >= ENOUGH_TO_RULE_IN_MINUTES
-    if measures.reading is Reading.BY_SPO2 and is_long_enough and _is_beyond_healthy(measures):
+    if measures.reading is Reading.BY_SPO2 and is_long_enough and _reaches_apnea_bound(measures):
         text = f"The SpO2 shows the pattern of apnea in {measures.apnea_minutes_per_hour:.0f}"
         yield Reason("spo2-pattern", f"{text} minutes of each hour.")
 
 
-def _is_beyond_healthy(measures: NightMeasures) -> bool:
+def _reaches_apnea_bound(measures: NightMeasures) -> bool:
     calibration, estimate = measures.calibration, measures.ahi.estimate
     if calibration is None or estimate is None:
         return False
-    return estimate >= _CLEAR_AHI and burden(measures.scored) >= calibration.apnea_from
+    bound = calibration.apnea_from * measures.fault_margin
+    return estimate >= _CLEAR_AHI and burden(measures.scored) >= bound
 
 
 def _heart_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
@@ -84,7 +85,7 @@ def _heart_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
     if estimate is None:
         if (per_hour := measures.apnea_minutes_per_hour or 0) >= MILD_AHI:
             yield Reason("apnea-minutes", f"Apnea shows in {per_hour:.1f} minutes of each hour.")
-    elif _is_beyond_healthy(measures):
+    elif _reaches_apnea_bound(measures):
         with_spo2 = measures.reading is Reading.WITH_SPO2
         signals = "The heart rate and the SpO2 show" if with_spo2 else "The heart rate shows"
         text = f"{signals} the pattern of apnea, with an estimated AHI of {int(estimate + 0.5)}."
@@ -97,16 +98,16 @@ def _doubts(measures: NightMeasures) -> Iterator[Reason]:
         text = "This model finds little apnea, but is not calibrated to rule it out."
         yield Reason("uncalibrated-model", f"{text} Analyse the night with the default model.")
         return
-    heart_below = calibration.heart_below
+    heart_below, margin = calibration.heart_below, measures.fault_margin
     if (
         max(measures.ahi.estimate or 0, measures.apnea_minutes_per_hour or 0) >= MILD_AHI
-        or burden(scored) >= calibration.normal_below
+        or margin * burden(scored) >= calibration.normal_below
     ):
         text = (
             "There are some signs of sleep apnea: too few to confirm it, too many to rule it out."
         )
         yield Reason("borderline", text)
-    elif heart_below is not None and burden(scored, by_heart=True) >= heart_below:
+    elif heart_below is not None and margin * burden(scored, by_heart=True) >= heart_below:
         text = "The SpO2 shows no apnea, but the heart rate has faint signs of it."
         yield Reason("borderline", f"{text} Some patients with apnea do not desaturate.")
     yield from _blind_spots(measures, calibration)
@@ -125,7 +126,7 @@ def _blind_spots(measures: NightMeasures, calibration: Calibration) -> Iterator[
     if swing(scored) < calibration.least_swing:
         text = "The heart rate varies so little that apnea might not show in it."
         yield Reason("blunted-response", text)
-    non_sinus = fmean([s for m in scored if (s := m.evidence.non_sinus) is not None] or [0])
+    non_sinus = non_sinus_share(scored)
     if non_sinus > _MOST_NON_SINUS:
         text = f"{non_sinus:.0%} of the beats are ectopic or misread, which can hide apnea."
         yield Reason("many-odd-beats", text)

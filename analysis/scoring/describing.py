@@ -48,6 +48,7 @@ def describe_minutes(
         "present": column(quality.present_share, 3),
         "swing": column(prediction.swing, 4),
         "non_sinus": column(prediction.non_sinus, 4),
+        "jitter_s": column(prediction.jitter_s, 4),
     }
     figures = {
         "heart_rate_bpm": column(quality.heart_rate_bpm, 1),

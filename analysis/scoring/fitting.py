@@ -9,8 +9,8 @@ import numpy as np
 from analysis.arrays import FloatArray
 from analysis.scoring.calibration import Calibration, burden, swing, to_even_scale
 from analysis.scoring.figures import MILD_AHI
+from analysis.scoring.minute import Minute
 from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
-from analysis.scoring.result import Result
 
 ILL_FROM_AHI = 15
 _FEWEST_OF_A_KIND = 4
@@ -21,6 +21,8 @@ _TAIL = 0.05
 _NORMAL_SHARE, _NORMAL_SHARE_WITH_SPO2 = 0.8, 0.97
 #: Apnea begins above every healthy night, unless that leaves more of the ill undecided than this.
 _HEALTHY_MARGIN, _UNDECIDED_ILL_SHARE = 1.1, 0.07
+# Healthy burdens are about log-normal, and one in a thousand lies beyond so many deviations.
+_BEYOND_HEALTHY_DEVIATIONS = 3
 # Room for the next ill night to be less clear than any so far.
 _ILL_MARGIN, _ILL_MARGIN_WITH_SPO2 = 0.85, 0.95
 # Of the usual healthy swing.
@@ -39,9 +41,9 @@ class Point:
     most_ahi: float
 
     @classmethod
-    def of(cls, result: Result, least_ahi: float, most_ahi: float) -> "Point | None":
+    def of(cls, minutes: Sequence[Minute], least_ahi: float, most_ahi: float) -> "Point | None":
         """None for a night with too little signal."""
-        scored = [minute for minute in result.minutes if minute.label != "unscored"]
+        scored = [minute for minute in minutes if minute.label != "unscored"]
         if len(scored) < ENOUGH_TO_RULE_IN_MINUTES:
             return None
         return cls(
@@ -98,9 +100,15 @@ def _fit(points: Sequence[Point], normal_share: float) -> Calibration | None:
         above=0,
         normal_below=round(float(np.quantile(burdens, normal_share, method="weibull")), 4),
         apnea_from=round(min(_HEALTHY_MARGIN * max(burdens), faintest_ill), 4),
+        beyond_healthy=round(max(_HEALTHY_MARGIN * max(burdens), _far_above(burdens)), 4),
         least_swing=round(_BLUNTED_SHARE * float(np.median([p.swing for p in healthy])), 4),
     )
     return fit_curve(flat, points)
+
+
+def _far_above(burdens: Sequence[float]) -> float:
+    logs = np.log(np.maximum(burdens, 1e-3))
+    return float(np.exp(logs.mean() + _BEYOND_HEALTHY_DEVIATIONS * logs.std()))
 
 
 def below_every_ill_night(calibration: Calibration, points: Sequence[Point]) -> Calibration:

@@ -36,6 +36,8 @@ class Evidence:
     swing: float | None = None
     #: The share of beats that are ectopic or misread.
     non_sinus: float | None = None
+    #: How far the times of the beats scatter.
+    jitter_s: float | None = None
     #: The share of the seconds that are there, between one beat and the next.
     present: float | None = None
     #: Seconds of valid SpO2, and of those, the seconds under 90% and under 88%.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.scoring.calibration import ENOUGH_MINUTES, Calibration
+from analysis.scoring.margins import jitter_s
 from analysis.scoring.measures import NightMeasures
 from analysis.scoring.reasons import Reason
 from analysis.scoring.review import CONDITIONS
@@ -12,6 +13,8 @@ from analysis.scoring.words import hours_and_minutes
 ENOUGH_TO_RULE_IN_MINUTES = 120
 _PLAIN_AHI = 15
 _MOST_UNREADABLE_RHYTHM = 0.3
+#: As much as the network is trained on.
+_MOST_JITTER_S = 0.036
 # A quiet waking heart looks asleep now and then, and that adds up over the hours.
 _LEAST_SLEEP_MINUTES = 80
 _LEAST_SLEEP_SHARE = 0.4
@@ -51,6 +54,7 @@ def heart_obstacles(measures: NightMeasures) -> Iterator[Reason]:
             yield Reason(code, condition.text)
     yield from _unreadable_rhythm(measures)
     yield from _lost_signal(measures)
+    yield from _coarse_timing(measures)
 
 
 def _unreadable_rhythm(measures: NightMeasures) -> Iterator[Reason]:
@@ -83,6 +87,16 @@ def _lost_signal(measures: NightMeasures) -> Iterator[Reason]:
         "apnea from the gaps. The device or its wireless link is losing data: check its contact "
         "and battery, keep its receiver nearby or use its own memory, and record again.",
     )
+
+
+def _coarse_timing(measures: NightMeasures) -> Iterator[Reason]:
+    if (scatter_s := jitter_s(measures.scored)) > _MOST_JITTER_S:
+        yield Reason(
+            "coarse-timing",
+            f"The times of the beats scatter by {1000 * scatter_s:.0f} ms, which hides the heart's "
+            "response to apnea. A pulse sensor can do this. Record again with an ECG or a chest "
+            "strap.",
+        )
 
 
 def _little_sleep(measures: NightMeasures) -> Iterator[Reason]:

@@ -28,6 +28,7 @@ REASONS = {
     "fixed-rate": (Kind.OBSTACLE, "Fixed heart rate"),
     "too-little-signal": (Kind.OBSTACLE, "Too little signal"),
     "lost-signal": (Kind.OBSTACLE, "Gaps in the signal"),
+    "coarse-timing": (Kind.OBSTACLE, "Beats timed too coarsely"),
     "oximeter-alone": (Kind.OBSTACLE, "Oximeter alone"),
     "little-sleep": (Kind.OBSTACLE, "Too little sleep"),
     "no-sleep-window": (Kind.OBSTACLE, "No night marked"),
@@ -36,6 +37,7 @@ REASONS = {
     "many-odd-beats": (Kind.BLIND_SPOT, "Many ectopic beats"),
     "frequent-desaturations": (Kind.BLIND_SPOT, "Frequent desaturations"),
     "hypoxaemia": (Kind.BLIND_SPOT, "Long hypoxaemia"),
+    "signals-disagree": (Kind.BLIND_SPOT, "Heart and oximeter disagree"),
     "file-left-out": (Kind.BLIND_SPOT, "File left out"),
     "dropped-sleep": (Kind.BLIND_SPOT, "Part of the night left out"),
     "nights-differ": (Kind.DOUBT, "Nights differ"),
@@ -73,7 +75,7 @@ def withholds_ahi(reasons: Iterable[Reason]) -> bool:
 
 def shows_signs_of_apnea(reasons: Iterable[Reason]) -> bool:
     """Faint ones too."""
-    faint = ("borderline", "frequent-desaturations", "hypoxaemia")
+    faint = ("borderline", "signals-disagree", "frequent-desaturations", "hypoxaemia")
     return any(reason.kind is Kind.SIGN or reason.code in faint for reason in reasons)
 
 

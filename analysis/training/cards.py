@@ -1,6 +1,5 @@
 """What a newly trained model's card says of its training and its accuracy."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,9 +21,10 @@ def describe_training(
 ) -> Card:
     """``outcomes`` are of nights whose fold the model that scored them had not seen.
 
-    They are without SpO2; ``with_spo2`` are those nights again that have it.
+    They are without SpO2; ``with_spo2`` are those nights again that have it, and by it alone.
     """
-    with_spo2 = [outcome for outcome in with_spo2 if "spo2" in outcome.result.signals_used]
+    alone = [outcome for outcome in with_spo2 if outcome.signals == "spo2"]
+    with_spo2 = [outcome for outcome in with_spo2 if "+spo2" in outcome.signals]
     databases = list(dict.fromkeys(night.database for night in nights))
     names = ", ".join(public.TITLES.get(name, name) for name in databases)
     summary = [f"The model was trained on {_signals(card, nights)} {len(nights)} nights ({names})."]
@@ -46,9 +46,8 @@ def describe_training(
         )
     else:
         summary += ["Without SpO2, it decided as follows."] * bool(with_spo2)
-        summary += _decisions(outcomes, "15 or more", 15, math.inf)
-        summary += _decisions(outcomes, "5 to 15", 5, 15)
-        summary += _decisions(outcomes, "less than 5", 0, 5)
+        for band in reversed(metrics.AHI_BANDS):
+            summary += _decisions(outcomes, band)
     records: dict[str, list[str]] = {}
     for night in (*nights, *holters):
         records.setdefault(night.database, []).append(night.record)
@@ -58,6 +57,7 @@ def describe_training(
         credits=_credits([*records, *(outcome.night.database for outcome in outcomes)]),
         scores=metrics.card_scores(outcomes)
         | {name + WITH_SPO2: row for name, row in metrics.card_scores(with_spo2).items()},
+        outcomes=metrics.card_outcomes([*outcomes, *with_spo2, *alone]),
         unseen="people" if all(night.is_person_known for night in nights) else "nights",
         summary=summary,
     )
@@ -99,12 +99,11 @@ def _accuracy(database: str, outcomes: Sequence[Outcome]) -> str:
     return text + (f", with a mean AHI error of {error:.0f} an hour." if error >= 0 else ".")
 
 
-def _decisions(outcomes: Sequence[Outcome], band: str, low: float, high: float) -> list[str]:
-    called = [
-        o.result.decision for o in outcomes if (b := o.night.ahi_bounds) and low <= b[0] < high
-    ]
+def _decisions(outcomes: Sequence[Outcome], band: str) -> list[str]:
+    called = [outcome.result.decision for outcome in outcomes if outcome.band == band]
     text = (
-        f"Of {len(called)} nights with an AHI of {band}, it called {called.count('apnea')} apnea, "
-        f"{called.count('inconclusive')} inconclusive and {called.count('normal')} normal."
+        f"Of {len(called)} nights with an AHI of {metrics.AHI_BANDS[band].lower()}, it called "
+        f"{called.count('apnea')} apnea, {called.count('inconclusive')} inconclusive and "
+        f"{called.count('normal')} normal."
     )
     return [text] if called else []

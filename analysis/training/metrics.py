@@ -1,5 +1,6 @@
 """A night's result beside its labels, and the measures of many such."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,12 @@ from sklearn.metrics import cohen_kappa_score, roc_auc_score
 from analysis.arrays import BoolArray, FloatArray, ratio
 from analysis.datasets.loading import LabelledNight, fit_length
 from analysis.scoring import Result
+from analysis.scoring.figures import MILD_AHI
+from analysis.scoring.fitting import ILL_FROM_AHI
+
+#: Of the laboratory's AHI, by their keys in a card.
+AHI_BANDS = {"under_5": "Under 5", "5_to_15": "5 to 15", "15_or_more": "15 or more"}
+DECISIONS = ("apnea", "inconclusive", "normal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,13 @@ class Outcome:
     @property
     def signals(self) -> str:
         return "+".join(self.result.signals_used)
+
+    @property
+    def band(self) -> str | None:
+        """A key of ``AHI_BANDS``; None where neither the night's AHI nor its group is known."""
+        if (bounds := self.night.ahi_bounds) is None:
+            return None
+        return list(AHI_BANDS)[bisect_right((MILD_AHI, ILL_FROM_AHI), bounds[0])]
 
     @property
     def staged_sleep(self) -> FloatArray:
@@ -117,4 +131,16 @@ def card_scores(outcomes: Sequence[Outcome]) -> dict[str, dict[str, float | None
     return {
         name: {measure.__name__: rounded(measure(own)) for measure, _ in MEASURES.values()}
         for name, own in by_database(outcomes).items()
+    }
+
+
+def card_outcomes(outcomes: Sequence[Outcome]) -> dict[str, dict[str, dict[str, int]]]:
+    """How many nights of each band got each decision, by the signals that they were given."""
+    known = [(o.signals, o.result.decision, o.band) for o in outcomes if o.band]
+    return {
+        signals: {
+            decision: {band: known.count((signals, decision, band)) for band in AHI_BANDS}
+            for decision in DECISIONS
+        }
+        for signals in sorted({signals for signals, _, _ in known})
     }

@@ -7,9 +7,13 @@ from analysis.arrays import FloatArray
 #: Whatever is longer holds waking hours too.
 LONGEST_NIGHT_MINUTES = 13 * 60
 _SHORTEST_NIGHT_MINUTES = 180
-_BREAK_EVEN = 0.5
+# An evening on the sofa looks much like sleep. So a night pays for each hour, squared, by which it
+# is longer or shorter than usual, in the same coin as a minute's evidence. Chosen on MMASH.
+_USUAL_NIGHT_MINUTES, _COST_OF_AN_HOUR = 450, 2.5
+_SLEEP_SHARE_OF_EVIDENCE = 0.4
+_BREAK_EVEN = 0.55
 # A minute that cannot be read neither lengthens a night nor ends it at once.
-_UNKNOWN = 0.4
+_UNKNOWN = 0.45
 # Sleep this close to a longer one is a part of it that did not join, or a nap.
 _LEAST_APART_MINUTES = 6 * 60
 
@@ -17,24 +21,30 @@ _LEAST_APART_MINUTES = 6 * 60
 def find_nights(asleep: FloatArray, rr_s: FloatArray) -> tuple[tuple[int, int], ...]:
     """The first minute of each night, and the first after it. ``rr_s`` is NaN in unusable minutes.
 
-    Two signs count alike: the probability of sleep, and how slow the heart is for this person.
+    There are two signs: the probability of sleep, and how slow the heart is for this person.
     """
     known = np.isfinite(rr_s)
     order = np.sort(rr_s[known])
-    rank = (order.searchsorted(rr_s) + order.searchsorted(rr_s, "right")) / 2
-    gain = np.where(known, (asleep + rank / max(len(order), 1)) / 2, _UNKNOWN) - _BREAK_EVEN
+    slowness = (order.searchsorted(rr_s) + order.searchsorted(rr_s, "right")) / max(
+        2 * len(order), 1
+    )
+    evidence = slowness + _SLEEP_SHARE_OF_EVIDENCE * (asleep - slowness)
+    gain = np.where(known, evidence, _UNKNOWN) - _BREAK_EVEN
     nights = []
-    while (best := _best_run(gain)) and best[1] - best[0] >= _SHORTEST_NIGHT_MINUTES:
-        nights.append(best)
-        gain[max(best[0] - _LEAST_APART_MINUTES, 0) : best[1] + _LEAST_APART_MINUTES] = -len(gain)
+    while len(range(*_best_run(gain, cost_of_an_hour=0))) >= _SHORTEST_NIGHT_MINUTES:
+        first, end = _best_run(gain, _COST_OF_AN_HOUR)
+        nights.append((first, end))
+        gain[max(first - _LEAST_APART_MINUTES, 0) : end + _LEAST_APART_MINUTES] = -len(gain)
     return tuple(sorted(nights))
 
 
-def _best_run(gain: FloatArray) -> tuple[int, int] | None:
-    """The stretch with the greatest sum, of a night's length at most."""
+def _best_run(gain: FloatArray, cost_of_an_hour: float) -> tuple[int, int]:
+    """The stretch with the greatest sum less its cost, of a night's length at most."""
     sums = np.concatenate(([0], np.cumsum(gain)))
-    padded = np.concatenate((np.full(LONGEST_NIGHT_MINUTES, np.inf), sums))
-    earlier = np.lib.stride_tricks.sliding_window_view(padded, LONGEST_NIGHT_MINUTES + 1)
-    end = int((sums - earlier.min(axis=1)).argmax())
-    first = end - LONGEST_NIGHT_MINUTES + int(earlier[end].argmin())
-    return (first, end) if sums[end] > sums[first] else None
+    best = (-np.inf, 0, 0)
+    for length in range(min(LONGEST_NIGHT_MINUTES, len(gain)) + 1):
+        totals = sums[length:] - sums[: len(sums) - length]
+        cost = cost_of_an_hour * ((length - _USUAL_NIGHT_MINUTES) / 60) ** 2
+        first = int(totals.argmax())
+        best = max(best, (totals[first] - cost, first, first + length))
+    return best[1:]

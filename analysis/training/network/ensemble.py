@@ -1,7 +1,7 @@
-"""The default model: members trained by fold, and a calibration from the nights that each left out.
+"""The default model: members trained on all the nights, and others that each leave out a fold.
 
-The ensemble keeps every fold's members. So the very weights that clinicians run can be measured
-again without training, each night by the members that never saw its person.
+Clinicians run the first kind. The second is trained in the same way, and scores each night without
+having seen its person. That gives the calibration, and lets anyone measure the model again.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,11 +23,15 @@ from analysis.training.cards import describe_training
 from analysis.training.metrics import Outcome
 from analysis.training.network.examples import Example, make_examples
 from analysis.training.network.members import LAYERS, plan_members, trained_member
+from analysis.training.network.sleep_scale import staged_minutes, with_sleep_scale
+from analysis.training.network.spoiling import LEAST_PRESENT
 from analysis.training.parallel import map_parallel
-from analysis.training.running import run_without_and_with_spo2, run_without_edr
+from analysis.training.running import run_spo2_alone, run_without_and_with_spo2, run_without_edr
 
 STEPS = 3200
 MEMBERS_PER_FOLD = 3
+#: How far a night's own share of apnea moves each minute's log-odds. Chosen on the folds.
+_NIGHT_WEIGHT = 0.3
 #: What the network reads beside the beats, in the nights that have their ECG.
 EDR = "r-amplitude"
 
@@ -69,15 +73,27 @@ def train_default(
             "groups": groups,
             "layers": [list(layer) for layer in LAYERS],
             "members": members,
+            "reads_spo2_alone": has_spo2,
+            "night_weight": _NIGHT_WEIGHT,
+            "least_present": LEAST_PRESENT,
             "trained_outputs": _trained_outputs(scored),
             "folds": {night.record: night.fold for night in (*nights, *holters)},
         },
     )
     model = Model(card, {name: array for arrays in trained for name, array in arrays.items()})
+    staged = _blind_pairs(model, [night for night in nights if len(night.asleep)])
+    sleep = map_parallel(lambda pair: staged_minutes(*pair), staged, jobs=jobs, title="Sleep")
+    model = with_sleep_scale(model, sleep)
     unseen = calibration_samples(model, nights, jobs)
     pairs = by_other_folds(model, nights, unseen)
     by_heart, with_spo2 = run_without_and_with_spo2(pairs, jobs)
-    card = describe_training(calibrated(model, unseen).card, nights, by_heart, holters, with_spo2)
+    card = describe_training(
+        calibrated(model, unseen).card,
+        nights,
+        by_heart,
+        holters,
+        [*with_spo2, *run_spo2_alone(pairs, jobs)],
+    )
     with_all_signals = {outcome.night: outcome for outcome in (*by_heart, *with_spo2)}
     return replace(model, card=card), [*with_all_signals.values(), *run_without_edr(pairs, jobs)]
 
@@ -90,7 +106,7 @@ def require_torch() -> None:
 
 
 def calibration_samples(model: Model, nights: Sequence[LabelledNight], jobs: int) -> list[Sample]:
-    pairs = [(night, blind) for night in nights if (blind := members_blind_to(model, night))]
+    pairs = _blind_pairs(model, nights)
     found = map_parallel(lambda pair: samples(*pair), pairs, jobs=jobs, title="Calibrating")
     return list(chain(*found))
 
@@ -117,6 +133,12 @@ def members_blind_to(model: Model, night: LabelledNight) -> Model | None:
     members = [m for m in settings["members"] if fold is None or m["left_out_fold"] == fold]
     card = replace(model.card, settings=settings | {"members": members})
     return replace(model, card=card) if members else None
+
+
+def _blind_pairs(
+    model: Model, nights: Sequence[LabelledNight]
+) -> list[tuple[LabelledNight, Model]]:
+    return [(night, blind) for night in nights if (blind := members_blind_to(model, night))]
 
 
 def _trained_outputs(scored: Sequence[Example]) -> list[int]:

@@ -5,7 +5,7 @@ from scipy.ndimage import binary_dilation, gaussian_filter1d
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.beats.intervals import sinus_intervals
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.oximetry import find_desaturations
 
 #: An end is known no more sharply than this.
@@ -15,7 +15,9 @@ _DELAYS_S = np.arange(0, 46)
 _FEWEST_FALLS = 20
 
 
-def event_end_targets(night: Night, apnea: FloatArray, scored_ends_s: FloatArray) -> FloatArray:
+def event_end_targets(
+    night: NightSignals, apnea: FloatArray, scored_ends_s: FloatArray
+) -> FloatArray:
     """For each second: 1 at an event's end, falling to 0 around it, and NaN where nobody knows.
 
     ``apnea`` labels the minutes. Without scored events, the falls of SpO2 in apnea minutes tell.
@@ -32,7 +34,7 @@ def event_end_targets(night: Night, apnea: FloatArray, scored_ends_s: FloatArray
     return np.where((is_known & night.usable).repeat(MINUTE_S), targets, np.nan)
 
 
-def _ends_by_desaturation(night: Night, apnea: FloatArray) -> FloatArray:
+def _ends_by_desaturation(night: NightSignals, apnea: FloatArray) -> FloatArray:
     """Each fall's lowest point, moved back by the delay at which this heart surges most."""
     if night.spo2 is None:
         return np.zeros(0)

@@ -13,7 +13,7 @@ from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, HUG
 from analysis.datasets.labelled_night import LabelledNight
 from analysis.datasets.loading import fit_length, other_beats
 from analysis.features.channels import network_channels
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.preparation import prepare_night
 from analysis.training.network.event_ends import event_end_targets
 from analysis.training.network.spoiling import spoilt_copies
@@ -103,7 +103,9 @@ def _compute(labelled: LabelledNight, groups: Sequence[str], edr: str | None, fo
     event_ends = event_end_targets(night, apnea, labelled.event_ends_s).astype(np.float16)
     folder.mkdir(parents=True, exist_ok=True)
 
-    def save_channels(versions: Sequence[Night], first: int, end: int, kind: str) -> Iterator[str]:
+    def save_channels(
+        versions: Sequence[NightSignals], first: int, end: int, kind: str
+    ) -> Iterator[str]:
         for number, each in enumerate(versions):
             if channels := network_channels(each.part(first, end), groups, edr):
                 name = f"{first}-{end}.{kind}{number}.npy"
@@ -151,7 +153,7 @@ def _pieces(labelled: LabelledNight, minute_count: int) -> Iterator[tuple[int, i
         yield from ((first, end, share * (end - first) / total) for first, end in sorted(spans))
 
 
-def _output(labelled: LabelledNight) -> int:
+def apnea_output(labelled: LabelledNight) -> int:
     if labelled.is_clinic:
         return CLINIC_APNEA
     return HUGCDN_APNEA if labelled.database == "hugcdn" else APNEA
@@ -160,14 +162,14 @@ def _output(labelled: LabelledNight) -> int:
 def _weight(labelled: LabelledNight, minute_count: int) -> float:
     if labelled.is_labelled_by_clock:
         return _HOLTER_MINUTES
-    return minute_count * _WEIGHTS[_output(labelled)]
+    return minute_count * _WEIGHTS[apnea_output(labelled)]
 
 
 def _targets(labelled: LabelledNight, minute_count: int) -> FloatArray:
     targets = np.full((len(OUTPUTS), minute_count), np.nan)
     apnea = fit_length(labelled.apnea, minute_count)
     # By day nobody has apnea, whichever laboratory labels it.
-    targets[list(_WEIGHTS) if labelled.is_labelled_by_clock else _output(labelled)] = apnea
+    targets[list(_WEIGHTS) if labelled.is_labelled_by_clock else apnea_output(labelled)] = apnea
     targets[ASLEEP] = fit_length(labelled.asleep, minute_count)
     if not len(labelled.asleep):
         for first, end in true_runs(apnea == 1).tolist():

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.beats.quality import assess_quality
-from analysis.features.night import Night
+from analysis.features.night import NightSignals
 from analysis.oximetry import valid_spo2
 from analysis.recording import Recording
 from analysis.simulation import faults
@@ -16,11 +16,12 @@ from analysis.simulation import faults
 _COPIES = 4
 #: Each stretch of a copy gets faults of its own.
 _STRETCH_S = 40 * MINUTE_S
-# Beyond the loss at which ``scoring.obstacles`` stops believing the heart.
 _MOST_LOST = 0.45
+#: A night with less of its signal is at the edge of what the copies teach, and gets no verdict.
+LEAST_PRESENT = 0.62
 
 
-def spoilt_copies(night: Night, random: Generator) -> Iterator[Night]:
+def spoilt_copies(night: NightSignals, random: Generator) -> Iterator[NightSignals]:
     """The first only loses beats. The others move some, which then no longer fit their ECG."""
     duration_s = night.minute_count * MINUTE_S
     starts_s = np.arange(_STRETCH_S, duration_s, _STRETCH_S)
@@ -37,7 +38,7 @@ def spoilt_copies(night: Night, random: Generator) -> Iterator[Night]:
         yield replace(spoilt, ecg=None, recorded=None) if copy else spoilt
 
 
-def _cut(night: Night, starts_s: np.ndarray) -> list[FloatArray]:
+def _cut(night: NightSignals, starts_s: np.ndarray) -> list[FloatArray]:
     return np.split(night.beats_s, np.searchsorted(night.beats_s, starts_s))
 
 

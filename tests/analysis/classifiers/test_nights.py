@@ -11,7 +11,7 @@ AWAKE, ASLEEP = 0.1, 0.9
     [
         ([(AWAKE, 600), (ASLEEP, 450), (AWAKE, 400)], [(600, 1050)]),
         ([(ASLEEP, 400), (AWAKE, 1000), (ASLEEP, 450)], [(0, 400), (1400, 1850)]),
-        ([(AWAKE, 600), (ASLEEP, 180), (AWAKE, 400)], [(600, 780)]),
+        ([(AWAKE, 600), (ASLEEP, 180), (AWAKE, 400)], [(514, 780)]),
         ([(AWAKE, 600), (ASLEEP, 179), (AWAKE, 400)], []),
         ([(AWAKE, 500), (ASLEEP, 200), (AWAKE, 60), (ASLEEP, 200)], [(500, 960)]),
         ([(ASLEEP, 60), (AWAKE, 400), (ASLEEP, 400), (np.nan, 300)], [(460, 860)]),
@@ -31,7 +31,15 @@ def test_a_slow_heart_marks_the_night_where_sleep_is_faint_but_not_where_there_i
     assert find_nights(np.full(1440, 0.1), rr_s) == ()
 
 
-def test_no_night_is_longer_than_13_hours():
-    assert (
-        max(end - first for first, end in find_nights(np.full(1440, ASLEEP), np.ones(1440))) == 780
-    )
+def test_a_restful_evening_lengthens_the_night_less_than_sleep_does():
+    def night(evening):
+        asleep = np.repeat([AWAKE, evening, ASLEEP, AWAKE], [600, 240, 450, 150])
+        return find_nights(asleep, rr_s=np.repeat([0.7, 0.9, 1.0, 0.7], [600, 240, 450, 150]))[0]
+
+    assert night(0.5) == pytest.approx((840, 1290), abs=10)
+    assert 700 < night(ASLEEP)[0] < 780
+
+
+def test_a_day_that_looks_asleep_throughout_gives_nights_of_a_usual_length():
+    nights = find_nights(np.full(1440, ASLEEP), np.ones(1440))
+    assert 450 < max(end - first for first, end in nights) < 600

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 import pytest
 
 from analysis.scoring import CONDITIONS, Ahi, HeartRate, Result, Review, Window, rescore
+from analysis.scoring.reasons import may_be_higher
 from tests.analysis.scoring.nights import (
     CALIBRATION,
     LENIENT,
@@ -315,6 +316,27 @@ def test_a_flat_spo2_never_overrules_the_heart(by_heart, with_spo2, fall_count, 
     result = night(rows, events=falls(fall_count), signals_used=["beats", "spo2"])
     assert result.minutes[0].probability == (by_heart if outweighs else with_spo2)
     assert ("flat-spo2" in [caution.code for caution in result.cautions]) is outweighs
+
+
+@pytest.mark.parametrize(
+    ("by_heart", "with_spo2", "present", "outcome", "leads"),
+    [
+        (0.401, 0.05, 1, "apnea high-estimate", "beats"),
+        (0.399, 0.05, 1, "inconclusive signals-disagree", "beats+spo2"),
+        (0.401, 0.05, 0.92, "inconclusive signals-disagree", "beats+spo2"),
+        (0.399, 0.12, 1, "inconclusive signals-disagree", "beats+spo2"),
+        (0.399, 0.2, 1, "apnea high-estimate", "beats+spo2"),
+        (0.15, 0.05, 1, "inconclusive signals-disagree", "beats+spo2"),
+        (0.149, 0.05, 1, "normal low-estimate", "beats+spo2"),
+    ],
+)
+def test_against_the_oximeter_a_heart_shows_apnea_only_beyond_healthy_hearts(
+    by_heart, with_spo2, present, outcome, leads
+):
+    rows = minutes(400, by_heart, spo2=96, with_spo2=with_spo2, present=present)
+    result = night(rows, calibration=replace(CALIBRATION, beyond_healthy=0.4))
+    assert (said(result), result.provenance.labelled_from) == (outcome, leads)
+    assert may_be_higher(result.reasons) == ("disagree" in outcome)
 
 
 def test_a_review_chooses_among_the_readings_again():

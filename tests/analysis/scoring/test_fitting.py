@@ -26,6 +26,7 @@ def test_the_curve_is_found_and_the_other_figures_follow_the_healthy():
     assert asdict(fit_calibration(HEALTHY + ILL)) == asdict(CALIBRATION) | {
         **{"floor": 0.1, "events_per_hour": 80, "below": 0, "above": 0},
         **{"normal_below": 0.1, "least_swing": 0.018, "apnea_from": 0.11},
+        "beyond_healthy": 0.11,
     }
     bent = [point((ahi / 50 + 0.1**0.7) ** (1 / 0.7), ahi) for ahi in (15, 20, 30, 40)]
     fitted = fit_calibration(HEALTHY + bent)
@@ -53,6 +54,11 @@ def test_a_night_within_its_groups_bounds_does_not_pull_the_curve():
     assert fit_calibration(HEALTHY + ILL + grouped).events_per_hour == 80
     faint = [point(0.3, 25, math.inf)] * 40
     assert fit_calibration(HEALTHY + ILL + faint).estimate(0.3).estimate == pytest.approx(25, abs=1)
+
+
+def test_beyond_healthy_follows_the_spread_of_the_healthy_burdens():
+    spread = [point(burden, 0) for burden in (0.05, 0.05, 0.2, 0.2)]
+    assert fit_calibration(spread + ILL).beyond_healthy == pytest.approx(0.1 * 2**3)
 
 
 def test_normal_takes_in_most_healthy_nights_but_stays_under_every_ill_one():
@@ -105,8 +111,8 @@ def test_a_released_result_counts_as_one_from_beats():
 
 
 def test_a_night_counts_from_two_scored_hours():
-    assert Point.of(night(minutes(120, 0.25)), 20, 30) == point(0.25, 20, 30, swing=0.03)
-    assert Point.of(night(minutes(119, 0.25), unscored(50)), 20, 30) is None
+    assert Point.of(night(minutes(120, 0.25)).minutes, 20, 30) == point(0.25, 20, 30, swing=0.03)
+    assert Point.of(night(minutes(119, 0.25), unscored(50)).minutes, 20, 30) is None
 
 
 def of_model(probability, model="a", signals="beats"):

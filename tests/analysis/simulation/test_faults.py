@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.beats.intervals import is_sinus, present_share
+from analysis.beats.intervals import is_sinus, non_sinus_share, present_share, timing_jitter_s
 from analysis.simulation import faults
 
 BEATS_S = np.arange(0, 36_000, 0.9)
@@ -58,3 +58,15 @@ def test_an_oximeter_holds_rounds_and_loses_its_readings(random):
     assert len(set(np.flatnonzero(np.diff(coarse)) % 4)) == 1
     lost = np.isnan(faults.with_dropouts(percent, random, 0.3))
     assert lost.mean() == pytest.approx(0.3, abs=0.03)
+
+
+@pytest.mark.parametrize("spread_s", [0, 0.01, 0.03])
+def test_jitter_is_told_from_deep_breathing_and_across_gaps(random, spread_s):
+    breathing_s = BEATS_S + 0.04 * np.sin(2 * np.pi * BEATS_S / 4)
+    beats_s = faults.with_regular_gaps(faults.with_jitter(breathing_s, random, spread_s), random, 7)
+    assert np.nanmedian(timing_jitter_s(beats_s, 600)) == pytest.approx(spread_s, abs=0.002)
+
+
+def test_a_gap_is_no_odd_beat(random):
+    assert np.nanmean(non_sinus_share(faults.with_regular_gaps(BEATS_S, random, 7), 600)) == 0
+    assert np.isnan(timing_jitter_s(BEATS_S[:12], 1)).all()

@@ -6,14 +6,18 @@ import numpy as np
 import pytest
 
 from analysis.classifiers.network.layers import APNEA, ASLEEP, CLINIC_APNEA, OUTPUTS
+from analysis.classifiers.network.members import members_for
 from analysis.datasets.loading import load_holters, load_nights
 from analysis.features.channels import columns
+from analysis.models import Model, load_model
 from analysis.preparation import prepare_night
 from analysis.recording import Recording
 from analysis.training.network import examples
 from analysis.training.network.crops import CROP_MINUTES, draw_batch
 from analysis.training.network.event_ends import event_end_targets
 from analysis.training.network.examples import Example, make_examples
+from analysis.training.network.members import plan_members
+from analysis.training.network.sleep_scale import StagedMinutes, fit_sleep_scale, with_sleep_scale
 
 GROUPS = ["heart", "spo2", "edr"]
 
@@ -100,3 +104,28 @@ def test_no_person_is_in_two_folds(shared_data):
     nights = load_nights(shared_data)
     assert len(nights) == 118
     assert len({(n.subject, n.fold) for n in nights}) == len({n.subject for n in nights})
+
+
+def test_clinicians_run_the_members_that_left_out_no_fold():
+    planned = plan_members([0, 1], members_per_fold=2, steps=100)
+    in_use = members_for(planned, "beats")
+    assert [(m["left_out_fold"], m["steps"]) for m in in_use] == [(None, 100), (None, 50)]
+    by_folds = [member for member in planned if member not in in_use]
+    assert members_for(by_folds, "beats") == by_folds != []
+
+
+def test_sleep_is_calibrated_on_the_folds_that_a_member_saw():
+    odds = np.linspace(-2, 4, 300)
+
+    def staged(fold, awake_below):
+        return [StagedMinutes(fold, odds, 1.0 * (odds > awake_below))] * 8
+
+    assert fit_sleep_scale(staged(0, 1.1)[1:]) == (0, 1)
+    last = {"0.weights": np.ones((1, 1, 4)), "0.bias": np.zeros(4), "check.output": np.ones((4, 1))}
+    members = plan_members([0, 1], 1, 1)
+    card = replace(load_model("default").card, settings={"layers": [[]], "members": members})
+    arrays = {f"{number}.{name}": values for number in range(3) for name, values in last.items()}
+    scaled = with_sleep_scale(Model(card, arrays), staged(0, 1.1) + staged(1, 0)).arrays
+    thresholds = [-scaled[f"{n}.0.bias"] / scaled[f"{n}.0.weights"].ravel() for n in (0, 1)]
+    assert thresholds[0] == pytest.approx([0, 0, 0, 0], abs=0.01)
+    assert thresholds[1] == pytest.approx([0, 0, 1.1, 0], abs=0.01)

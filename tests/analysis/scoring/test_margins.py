@@ -1,0 +1,52 @@
+"""A fault may cost a night its verdict, and never gives it the opposite one."""
+
+from dataclasses import replace
+
+import pytest
+
+from analysis.scoring.margins import fault_margin
+from tests.analysis.scoring.nights import CALIBRATION, minutes, night, said
+
+FOR_GAPS = replace(CALIBRATION, apnea_from=0.2, least_present=0.6)
+
+
+@pytest.mark.parametrize(
+    ("fault", "margin"),
+    [
+        ({"present": 0.95, "non_sinus": 0.05, "jitter_s": 0.012}, 1),
+        ({}, 1),
+        ({"present": 0.75}, 1.2),
+        ({"non_sinus": 0.15}, 1.15),
+        ({"jitter_s": 0.022}, 1.3),
+        ({"present": 0.75, "non_sinus": 0.15, "jitter_s": 0.022}, 1.65),
+    ],
+)
+def test_the_margin_grows_with_each_fault_beyond_a_laboratorys(fault, margin):
+    assert fault_margin(minutes(10, **fault)) == pytest.approx(margin)
+
+
+@pytest.mark.parametrize(
+    ("probability", "clean", "lossy"),
+    [
+        (0.074, "normal", "normal"),
+        (0.076, "normal", "inconclusive"),
+        (0.239, "apnea", "inconclusive"),
+        (0.241, "apnea", "apnea"),
+    ],
+)
+def test_a_lossy_night_must_lie_further_from_each_bound(probability, clean, lossy):
+    nights = [night(minutes(400, probability, present=p), calibration=FOR_GAPS) for p in (1, 0.75)]
+    assert [each.decision for each in nights] == [clean, lossy]
+
+
+@pytest.mark.parametrize(("by_heart", "decision"), [(0.099, "normal"), (0.101, "inconclusive")])
+def test_so_must_the_heart_beside_an_oximeter(by_heart, decision):
+    rows = minutes(400, by_heart, spo2=96, with_spo2=0.05, present=0.75)
+    assert night(rows, calibration=replace(FOR_GAPS, heart_below=0.12)).decision == decision
+
+
+@pytest.mark.parametrize(
+    ("jitter_s", "outcome"), [(0.036, "apnea high-estimate"), (0.037, "inconclusive coarse-timing")]
+)
+def test_more_jitter_than_training_covered_gives_no_verdict(jitter_s, outcome):
+    assert said(night(minutes(400, 0.8, jitter_s=jitter_s))) == outcome
