@@ -10,6 +10,8 @@ from analysis.events import Event
 from analysis.scoring.minute import Minute
 from analysis.scoring.words import count_of, duration
 
+#: Scattered irregular minutes are reported from this many, though they make no episode.
+_MANY_IRREGULAR_MINUTES = 10
 #: For each kind of episode, whether a minute shows it.
 EPISODE_SIGNS: dict[str, Callable[[Minute], bool]] = {
     "irregular-rhythm": lambda minute: minute.evidence.heart_fault == "irregular-rhythm",
@@ -47,14 +49,14 @@ def arrhythmias(
         return [event for event in events if event.kind == kind]
 
     irregular = sum(map(EPISODE_SIGNS["irregular-rhythm"], kept))
-    if episodes := of_kind("irregular-rhythm"):
+    episodes = of_kind("irregular-rhythm")
+    if episodes or irregular >= _MANY_IRREGULAR_MINUTES:
         yield Arrhythmia(
             "irregular-rhythm",
             irregular,
             f"The rhythm is irregular for {duration(irregular)} "
-            f"({max(irregular / len(minutes), 0.01):.0%} of the recording), in "
-            f"{count_of(len(episodes), 'episode')}. {check}: this may be atrial fibrillation or "
-            "frequent ectopic beats.",
+            f"({max(irregular / len(minutes), 0.01):.0%} of the recording){_in(episodes)}. "
+            f"{check}: this may be atrial fibrillation or frequent ectopic beats.",
         )
     if pauses := of_kind("pause"):
         longest_s = max(pause.end_s - pause.start_s for pause in pauses)
@@ -64,18 +66,22 @@ def arrhythmias(
             f"The ECG shows {count_of(len(pauses), 'pause')} of {'up to ' * (len(pauses) > 1)}"
             f"{longest_s:.1f} s. {check}: this may be sinus arrest or heart block.",
         )
-    kept_indices = {minute.start_s // MINUTE_S for minute in kept}
     for kind, pace, worst, suspicion in (
         ("fast-rate", "fast", max, "a tachyarrhythmia"),
         ("slow-rate", "slow", min, "sinus bradycardia or heart block"),
     ):
-        if episodes := of_kind(kind):
-            rate_bpm = worst(event.size or 0 for event in episodes)
-            length = sum(index in kept_indices for each in episodes for index in minutes_of(each))
+        episodes = of_kind(kind)
+        extreme = [minute.heart_rate_bpm for minute in kept if EPISODE_SIGNS[kind](minute)]
+        if episodes or extreme:
+            rate_bpm = worst(rate or 0 for rate in [e.size for e in episodes] or extreme)
+            length = len(extreme) or sum(len(minutes_of(each)) for each in episodes)
             yield Arrhythmia(
                 kind,
                 rate_bpm,
-                f"The heart rate is very {pace} for {duration(length)}, in "
-                f"{count_of(len(episodes), 'episode')}, and reaches about {rate_bpm:.0f} a minute. "
-                f"{check}: this may be {suspicion}, or artefact.",
+                f"The heart rate is very {pace} for {duration(length)}{_in(episodes)}, and reaches "
+                f"about {rate_bpm:.0f} a minute. {check}: this may be {suspicion}, or artefact.",
             )
+
+
+def _in(episodes: Sequence[Event]) -> str:
+    return f", in {count_of(len(episodes), 'episode')}" if episodes else ""

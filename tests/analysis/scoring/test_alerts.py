@@ -1,5 +1,7 @@
 """Each alert's bound, from both sides."""
 
+from dataclasses import replace
+
 import pytest
 
 from analysis.events import Event
@@ -71,6 +73,17 @@ def test_an_irregular_rhythm(count, conditions, level):
 )
 def test_an_extreme_rate_or_a_pause(kind, size, level):
     assert alerts(events=[Event(kind, 0, 60, size)]) == [f"{level} {kind}"]
+
+
+def test_minutes_raise_the_alert_where_there_is_no_episode_as_in_the_first_release():
+    def at(rate_bpm):
+        return [replace(minute, heart_rate_bpm=rate_bpm) for minute in minutes(2)]
+
+    assert alerts(unscored(10, "irregular-rhythm"), minutes()) == ["urgent atrial-fibrillation"]
+    assert alerts(unscored(9, "irregular-rhythm"), at(130), at(35), minutes()) == []
+    assert alerts(at(131), at(34), minutes()) == ["warning fast-rate", "warning slow-rate"]
+    (alert,) = alerts_of(night(at(140), at(229), minutes(), released=True))
+    assert "very fast for 4 minutes, and reaches about 229 a minute" in alert.text
 
 
 def test_urgent_alerts_come_first_and_a_quiet_night_has_none():

@@ -137,7 +137,7 @@ def test_artefact_takes_its_cautions_alerts_and_highest_rate_with_it(review):
     result = rescore(automatic, review)
     assert (result.cautions, alerts_of(result), result.heart_rate_bpm.highest) == ((), [], 60)
     partly = rescore(automatic, excluding([0, 2, 4, 5]))
-    assert "very fast for 3 minutes" in partly.cautions[1].text
+    assert "very fast for 2 minutes" in partly.cautions[1].text
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,7 @@ OUTCOMES = {
         "inconclusive",
         has_ahi=False,
         options={"released": True},
+        alerts=FIBRILLATION,
     ),
     "fibrillation with desaturations": Outcome(
         unscored(400, "irregular-rhythm", spo2=93),
