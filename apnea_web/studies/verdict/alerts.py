@@ -52,7 +52,8 @@ class Alert:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Alert":
-        return cls(**stored | {"resolved": stored["resolved"] and Resolved(**stored["resolved"])})
+        resolved = Resolved(**stored["resolved"]) if stored["resolved"] else None
+        return replace(cls(**stored), resolved=resolved)
 
 
 def result_alerts(result: Result) -> list[Alert]:

@@ -187,7 +187,7 @@ class Verdict:
         if not stored:
             return cls()
         known = stored["circumstances"]
-        nested = {
+        nested: dict[str, Any] = {
             "reasons": tuple(Note(**reason) for reason in stored["reasons"]),
             "ahi": Ahi(**stored["ahi"]),
             "circumstances": Circumstances(**known | {"conditions": tuple(known["conditions"])}),
