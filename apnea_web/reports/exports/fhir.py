@@ -14,6 +14,7 @@ from apnea_web.reports.exports.fhir_observations import (
     Json,
     ahi_observation,
     coded,
+    further_notes,
     night_observation,
     oximetry_observation,
 )
@@ -22,7 +23,11 @@ from apnea_web.studies.identity import identity_of
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import require_standing_result
 from apnea_web.studies.verdict import NOT_RULED_OUT, Alert, Verdict
+from apnea_web.studies.verdict.other_nights import OTHER_NIGHT_DISAGREES
+from apnea_web.studies.verdict.since_signing import CHANGED_SINCE_SIGNING
 
+#: A receiver must hear of these too. The alerts of an amendment wait for its signature.
+_ALSO_AFTER_SIGNING = (CHANGED_SINCE_SIGNING, OTHER_NIGHT_DISAGREES)
 _TEST_DATA = {"system": "http://terminology.hl7.org/CodeSystem/v3-ActReason", "code": "HTEST"}
 
 
@@ -31,8 +36,8 @@ def bundle(study: Study) -> Json:
     signed = study.standing_report
     if signed:
         result, pdf = Result.from_dict(signed.result), stored_pdf(signed)
-        # A receiver must hear of the alerts that arose after signing too.
-        verdict = Verdict.from_stored(signed.verdict).with_alerts(study.verdict.alerts)
+        later = [alert for alert in study.verdict.alerts if alert.code in _ALSO_AFTER_SIGNING]
+        verdict = Verdict.from_stored(signed.verdict).with_alerts(later)
     else:
         result, pdf, verdict = require_standing_result(study), current_pdf(study), study.verdict
     day = NightClock.of(result).start_date
@@ -100,7 +105,7 @@ def _conclusion(study: Study, result: Result, verdict: Verdict, signed: Report |
         *(alert.line for alert in verdict.all_alerts),
         signed.interpretation if signed else "",
         f"{verdict.decision_title}: {verdict.automatic_text}.",
-        *(note.text for note in (*verdict.reasons, *result.cautions)),
+        *further_notes(result, verdict),
         verdict.advice,
         verdict.research_notice,
         wording.SIMULATED if study.is_simulated else "",

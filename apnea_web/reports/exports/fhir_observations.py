@@ -16,13 +16,19 @@ _UNITS = {"/h": "per hour", "%": "%", "min": "min", "%.min/h": "%·min per hour"
 Json = dict[str, Any]
 
 
+def further_notes(result: Result, verdict: Verdict) -> list[str]:
+    """The reasons and the cautions, without any that an alert already says."""
+    said = {alert.text for alert in verdict.all_alerts}
+    return [note.text for note in (*verdict.reasons, *result.cautions) if note.text not in said]
+
+
 def ahi_observation(result: Result, verdict: Verdict) -> Json:
     ahi = verdict.ahi
     per_hour = result.apnea_minutes_per_hour if verdict.applies else None
     sleep_minutes = result.sleep.minutes
     notes = [
         *(alert.line for alert in verdict.all_alerts),
-        *(note.text for note in (*verdict.reasons, *result.cautions)),
+        *further_notes(result, verdict),
         verdict.research_notice,
     ]
     return {

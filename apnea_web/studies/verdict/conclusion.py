@@ -25,6 +25,8 @@ class Verdict:
     why_inconclusive: str = ""
     #: Whether the heart could show apnea in this patient and night.
     applies: bool = True
+    #: In a few words, where it could not.
+    why_no_ahi: str = ""
     #: Empty where the method does not apply.
     ahi: Ahi = field(default_factory=Ahi)
     #: The estimate, where a plot may mark it.
@@ -65,6 +67,7 @@ class Verdict:
             reasons=tuple(Note(reason.code, reason.text) for reason in reasons),
             why_inconclusive=words.listed(reasons) if result.decision == "inconclusive" else "",
             applies=not withholds_ahi(reasons),
+            why_no_ahi=words.listed(each for each in reasons if withholds_ahi([each])),
             ahi=ahi,
             point=words.marked_estimate(ahi),
             ahi_value=ahi_value,

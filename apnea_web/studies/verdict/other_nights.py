@@ -8,6 +8,7 @@ from apnea_web.dates import format_date
 from apnea_web.studies.verdict.alerts import Alert
 from apnea_web.studies.verdict.conclusion import Verdict
 
+OTHER_NIGHT_DISAGREES = "other-night-disagrees"
 OPPOSITES = {"apnea": "normal", "normal": "apnea"}
 #: Apnea that appears later than this after a normal night may well be new.
 _LONGEST_GAP_DAYS = 365
@@ -36,7 +37,7 @@ def disagreement(night: PatientNight, others: Iterable[PatientNight]) -> Iterato
     if nearest.verdict.ahi_text and not nearest.verdict.is_overruled:
         found += f", with an AHI of {nearest.verdict.ahi_text}"
     yield Alert(
-        code="other-night-disagrees",
+        code=OTHER_NIGHT_DISAGREES,
         level="warning",
         title="Another night disagrees",
         text=f"This patient's {nearest.title} {found}. Check that both recordings are theirs, and "

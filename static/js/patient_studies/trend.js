@@ -40,7 +40,7 @@ const markers = Object.entries(FINDINGS).map(([finding, { name, symbol, color }]
       array: some.map((night) => night.high - centre(night)),
       arrayminus: some.map((night) => centre(night) - night.low),
       color,
-      thickness: 1.2,
+      thickness: 2,
     },
     cliponaxis: false,
     customdata: some.map((night) => night.url),

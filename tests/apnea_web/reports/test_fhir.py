@@ -5,6 +5,7 @@ import pytest
 from django.utils import timezone
 from fhir.resources.R4B.bundle import Bundle
 
+from analysis.scoring import Window
 from apnea_web.accounts.models import Clinic
 from apnea_web.errors import Refused
 from apnea_web.patient_studies.services import move_study
@@ -16,6 +17,7 @@ from apnea_web.studies.lookup import get_study
 from apnea_web.studies.models import Study
 from apnea_web.studies.verdict import HEADLINES
 from tests.analysis.scoring.nights import minutes
+from tests.apnea_web.reports.verdict_forms import csv_rows
 
 
 @pytest.fixture
@@ -118,3 +120,25 @@ def test_a_voided_study_hands_out_nothing_but_withdraws_what_was_signed(
     amend()
     Study.objects.update(voided_at=timezone.now())
     assert resources()[0]["status"] == "entered-in-error"
+
+
+def test_each_night_of_a_holter_and_the_oximetry_are_exported(scripted):
+    night_s = 300 * 60
+    windows = [Window(0, night_s), Window(night_s + 3600, 2 * night_s + 3600)]
+    parts = minutes(300, 0.9, spo2=87), minutes(60, spo2=96), minutes(300, spo2=96)
+    study = get_study(scripted(*parts, windows=windows).pk)
+    bundle = fhir.bundle(study)
+    Bundle.model_validate(bundle)
+    report, *_, oximetry, ill, healthy = (entry["resource"] for entry in bundle["entry"])
+    assert len(report["result"]) == 4
+    assert (ill["valueQuantity"]["value"], healthy["valueRange"]["low"]["value"]) == (85, 0)
+    figures = {code([c["code"]]): c["valueQuantity"]["value"] for c in oximetry["component"]}
+    assert (figures["coverage"], figures["share-below-90"]) == (100, 50)
+
+    nights = csv_rows(EXPORTS["nights.csv"].build(study))
+    assert [(row["night"], row["automatic_decision"], row["ahi"]) for row in nights] == [
+        ("1", "apnea", "85.0"),
+        ("2", "normal", "0.0"),
+    ]
+    (summary,) = csv_rows(EXPORTS["summary.csv"].build(study))
+    assert (summary["each_night"], summary["oximetry_percent_below_90"]) == ("apnea normal", "50.0")

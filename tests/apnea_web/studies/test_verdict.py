@@ -1,6 +1,7 @@
 """The verdict's rules and words, without a database: ``make mutation`` runs these."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -21,7 +22,7 @@ from apnea_web.studies.verdict.alerts import with_resolutions
 from apnea_web.studies.verdict.other_nights import PatientNight, disagreement
 from apnea_web.studies.verdict.rules_version import fingerprint, rule_sources
 from apnea_web.studies.verdict.since_signing import condition_changes, identity_changes
-from tests.analysis.scoring.nights import falls, minutes, unscored
+from tests.analysis.scoring.nights import falls, minutes, oximeter_alone, unscored
 from tests.apnea_web.studies.results import alert, decided, of_model
 
 TODAY = date(2026, 6, 15)
@@ -80,7 +81,13 @@ def test_where_the_method_does_not_apply_there_is_no_ahi():
     found = Verdict.of(of_model(minutes(250), unscored(200, "irregular-rhythm")))
     assert (found.applies, found.ahi, found.interval, found.ahi_text) == (False, Ahi(), None, "")
     assert found.automatic_text == "Inconclusive"
-    assert found.why_inconclusive.startswith("Irregular rhythm")
+    assert found.why_inconclusive == found.why_no_ahi == "Irregular rhythm"
+    doubtful = Verdict.of(of_model(minutes(300, 0.095), unscored(100)))
+    assert re.fullmatch(r"Borderline, [a-z][a-z ]+", doubtful.why_inconclusive)
+    assert doubtful.why_no_ahi == ""
+    alone = Verdict.of(oximeter_alone(events=falls(300)))
+    assert (alone.decision, alone.why_inconclusive) == ("apnea", "")
+    assert alone.why_no_ahi == "Oximeter alone"
 
 
 def test_a_papers_model_is_for_research_only():
