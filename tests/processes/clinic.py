@@ -1,14 +1,15 @@
 """A served clinic whose processes can be made to stall; see faults/."""
 
-import json
 import os
+import sqlite3
 import uuid
+from contextlib import closing
 from pathlib import Path
 
 import psutil
 import redis
 
-from tests.processes.common import in_django, wait_for
+from tests.processes.common import wait_for
 from tests.processes.served import Served
 
 HERE = Path(__file__).parent
@@ -42,14 +43,20 @@ class Clinic(Served):
 
     def assert_done_once(self, study, attempts):
         assert self.api.finished(study)["result"]["decision"] == "apnea"
-        rows = in_django(
-            f"import json; print(json.dumps(list(Analysis.objects.filter(study='{study}')"
-            ".values_list('status', 'attempt', 'study__revision'))))",
-            self.environment,
+        rows = self.query(
+            "SELECT status, attempt, revision FROM studies_analysis JOIN studies_study study "
+            "ON study.id = study_id WHERE study_id = ?",
+            uuid.UUID(study).hex,
         )
-        assert json.loads(rows) == [["done", attempts, 1]]
+        assert rows == [("done", attempts, 1)]
         signals = Path(self.environment["APNEA_DATA_DIR"], "files", "studies", study, "signals")
         wait_for(lambda: len(list(signals.iterdir())) == 1, "one set of signals", patience_s=20)
+
+    def query(self, sql, *values):
+        """Straight from the database, since a Django shell takes seconds to start."""
+        path = Path(self.environment["APNEA_DATA_DIR"], "apnea.sqlite3")
+        with closing(sqlite3.connect(path, timeout=20)) as database:
+            return database.execute(sql, values).fetchall()
 
     def broker(self):
         url = f"redis+socket://{self.child('broker.sock').cwd()}/broker.sock"

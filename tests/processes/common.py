@@ -19,14 +19,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, what, patience_s=PATIENCE_S):
+def wait_for(condition, what, patience_s=PATIENCE_S, pause_s=0.1):
     """The first true value of ``condition()``."""
     deadline = time.monotonic() + patience_s
     while time.monotonic() < deadline:
         with suppress(requests.ConnectionError):
             if value := condition():
                 return value
-        time.sleep(0.1)
+        time.sleep(pause_s)
     raise TimeoutError(f"Waited {patience_s} s for {what}")
 
 
@@ -57,13 +57,14 @@ def in_django(code, environment):
     return run(["apnea-web", "manage", "shell", "-v", "0", "-c", code], environment).stdout.strip()
 
 
-def create_token(environment, username="admin"):
-    manage = ["apnea-web", "manage"]
-    run(
-        [*manage, "createsuperuser", "--noinput", "--username", username, "--email", ""],
-        environment,
+def create_token(environment):
+    """Two of ``apnea-web manage``'s commands, for the price of one process."""
+    code = (
+        "from django.core.management import call_command as manage; "
+        "manage('createsuperuser', '--noinput', '--username=admin', '--email=', verbosity=0); "
+        "manage('create_token', 'admin')"
     )
-    return run([*manage, "create_token", username], environment).stdout.strip()
+    return in_django(code, environment)
 
 
 def family(process):
@@ -153,7 +154,7 @@ class Api:
             study = self.study(study_id)
             return study if study["status"] in ("done", "failed") else None
 
-        return wait_for(ended, "the analysis", patience_s)
+        return wait_for(ended, "the analysis", patience_s, pause_s=0.3)
 
 
 def is_healthy(url):

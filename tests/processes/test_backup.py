@@ -1,8 +1,10 @@
 """Backup and restore, and the data that earlier releases stored."""
 
 import json
+import shutil
 import zipfile
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -58,16 +60,26 @@ def assert_opens_whole(release, environment):
     assert {key: {name: found[key][name] for name in expected[key]} for key in found} == expected
 
 
-def unpacked(release, folder):
-    with zipfile.ZipFile(release / "data-folder.zip") as archive:
-        archive.extractall(folder)
-    environment = clean_environment(APNEA_DATA_DIR=folder)
-    run(["apnea-web", "manage", "migrate"], environment)
-    return environment
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    """Gives a release's data folder after its upgrade, which is run once for all tests."""
+
+    @cache
+    def upgraded(release):
+        folder = tmp_path_factory.mktemp("upgraded")
+        with zipfile.ZipFile(release / "data-folder.zip") as archive:
+            archive.extractall(folder)
+        run(["apnea-web", "manage", "migrate"], clean_environment(APNEA_DATA_DIR=folder))
+        return folder
+
+    def copy(release, folder):
+        return clean_environment(APNEA_DATA_DIR=shutil.copytree(upgraded(release), folder))
+
+    return copy
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
-def test_a_releases_data_folder_and_its_backup_open_whole(release, tmp_path):
+def test_a_releases_data_folder_and_its_backup_open_whole(release, unpacked, tmp_path):
     folder = unpacked(release, tmp_path / "folder")
     assert_opens_whole(release, folder)
     assert "all whole" in run(["apnea-web", "check"], folder).stdout
@@ -76,7 +88,7 @@ def test_a_releases_data_folder_and_its_backup_open_whole(release, tmp_path):
     assert_opens_whole(release, restored)
 
 
-def test_a_restored_clinic_equals_the_original(tmp_path):
+def test_a_restored_clinic_equals_the_original(unpacked, tmp_path):
     original, archive = unpacked(RELEASES[-1], tmp_path / "original"), tmp_path / "clinic.zip"
     restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
     run(["apnea-web", "backup", archive], original)
@@ -94,7 +106,7 @@ def test_a_restored_clinic_equals_the_original(tmp_path):
     assert snapshot(restored) == expected
 
 
-def test_without_its_files_a_clinic_is_neither_backed_up_nor_restored(tmp_path):
+def test_without_its_files_a_clinic_is_neither_backed_up_nor_restored(unpacked, tmp_path):
     original, archive = unpacked(RELEASES[0], tmp_path / "original"), tmp_path / "clinic.zip"
     restored = clean_environment(APNEA_DATA_DIR=tmp_path / "restored")
     (tmp_path / "original" / "files").rename(tmp_path / "unmounted")
@@ -108,7 +120,9 @@ def test_without_its_files_a_clinic_is_neither_backed_up_nor_restored(tmp_path):
     assert "missing: " in run(["apnea-web", "check"], restored, status=1).stdout
 
 
-def test_a_clinic_on_a_full_disk_is_checked_and_backed_up_to_another(tmp_path, small_disk):
+def test_a_clinic_on_a_full_disk_is_checked_and_backed_up_to_another(
+    unpacked, tmp_path, small_disk
+):
     clinic = unpacked(RELEASES[-1], small_disk / "data")
     with (small_disk / "ballast").open("wb", buffering=0) as ballast, suppress(OSError):
         while True:

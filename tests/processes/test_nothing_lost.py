@@ -6,12 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from celery import Celery
 
+from apnea_web.studies.jobs import TASK_NAME
 from tests.processes.clinic import Clinic
 from tests.processes.common import (
     family,
     frozen,
-    in_django,
     is_alive,
     is_healthy,
     kill,
@@ -61,17 +62,19 @@ def test_a_frozen_worker_that_wakes_up_changes_nothing(clinic, night_edf):
 def test_a_task_is_delivered_twice(clinic, night_edf):
     study, _ = clinic.upload_and_stall(night_edf)
     url, broker = clinic.broker()
-    repeat = (
-        "from apnea_web.studies.jobs import announce; "
-        f"announce(Analysis.objects.get(study='{study}').pk)"
-    )
+    [analysis] = clinic.query("SELECT max(id) FROM studies_analysis")
+
+    def repeat():
+        with Celery(broker=url, set_as_current=False, fixups=[]) as sender:
+            sender.send_task(TASK_NAME, args=analysis, ignore_result=True)
+
     with broker:
-        in_django(repeat, clinic.environment | {"APNEA_BROKER_URL": url})
+        repeat()
         wait_for(lambda: broker.llen("celery") == 0, "the second delivery")
     assert clinic.api.study(study)["status"] == "running"
     clinic.gate.unlink()
     clinic.api.finished(study)
-    in_django(repeat, clinic.environment | {"APNEA_BROKER_URL": url})
+    repeat()
     clinic.assert_done_once(study, attempts=1)
 
 
@@ -155,7 +158,7 @@ def test_a_full_disk(tmp_path, small_disk, night_edf):
             assert refused.status_code == 507
             assert "disk is full" in refused.text
             ballast.unlink()
-        assert in_django("print(Study.objects.count())", clinic.environment) == "0"
+        assert clinic.query("SELECT id FROM studies_study") == []
 
         study, _ = clinic.upload_and_stall(night_edf)
         fill_disk()

@@ -18,6 +18,10 @@ def test_first_start_to_ctrl_c_and_second_start(tmp_path, night_edf):
         for private in ("", "secret-key", "apnea.sqlite3"):
             assert stat.S_IMODE((tmp_path / "data" / private).stat().st_mode) & 0o077 == 0
 
+        # The broker is the machine's own where it has one, as in CI; test_wheel.py has none.
+        if installed := shutil.which("valkey-server") or shutil.which("redis-server"):
+            assert Path(installed).samefile(served.child("broker.sock").exe())
+
         second = run(["apnea-web", "serve", "--port", free_port()], served.environment, status=2)
         assert "already running" in second.stderr
 
@@ -35,13 +39,6 @@ def test_first_start_to_ctrl_c_and_second_start(tmp_path, night_edf):
         assert len(SETUP_LINK.findall(served.output)) == 1
         assert "Testpatient" not in served.output
         assert "Traceback" not in served.output
-
-
-@pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
-def test_the_broker_is_the_machines_own_where_it_has_one(tmp_path):
-    installed = Path(shutil.which("valkey-server") or shutil.which("redis-server"))
-    with Served(tmp_path) as served:
-        assert installed.samefile(served.child("broker.sock").exe())
 
 
 def test_a_busy_port_gets_a_plain_message(tmp_path):
