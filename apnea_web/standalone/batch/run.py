@@ -9,7 +9,6 @@ from pathlib import Path
 from tqdm import tqdm
 
 from analysis.models import Model
-from analysis.version import __version__
 from apnea_web.errors import Refused
 from apnea_web.folder_tree import Folder, folders_within, stamp_of
 from apnea_web.scratch import locked_folder, sweep
@@ -20,6 +19,7 @@ from apnea_web.standalone.batch.pool import Crash, work_through
 from apnea_web.standalone.batch.row import failure_row
 from apnea_web.standalone.batch.tasks import Glance, Night, Outcome, Tasks
 from apnea_web.standalone.night import Options
+from apnea_web.studies.verdict.rules_version import rules_version
 from apnea_web.warm_up import warm_up
 
 _SCRATCH_PREFIX = "scratch-"
@@ -123,7 +123,7 @@ class _Batch:
 
     def _stamp(self, paths: Sequence[Path]) -> str:
         tasks = self.tasks
-        marks = (stamp_of(paths, tasks.root), __version__, tasks.model.sha256, tasks.options)
+        marks = (stamp_of(paths, tasks.root), rules_version(), tasks.model.sha256, tasks.options)
         return hashlib.sha256(ascii(marks).encode()).hexdigest()
 
 
