@@ -9,7 +9,7 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends fonts-noto-core fonts-noto-cjk \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home apnea \
-    && install -d -o apnea -g apnea -m 700 /data
+    && install -d -o apnea -g apnea -m 700 /data /inbox
 COPY --from=build /opt/apnea /opt/apnea
 ENV PATH=/opt/apnea/bin:$PATH APNEA_DATA_DIR=/data PYTHONUNBUFFERED=1
 USER 10001

@@ -4,6 +4,8 @@ x-app: &app
   init: true
   volumes:
     - data:/data
+    # Watched only if APNEA_INBOX=/inbox is set in .env.
+    - ${APNEA_INBOX_ON_HOST:-inbox}:/inbox
   environment:
     APNEA_DATA_DIR: /data
     APNEA_SECRET_KEY: ${APNEA_SECRET_KEY:?set it in .env}
@@ -87,4 +89,5 @@ services:
 
 volumes:
   data:
+  inbox:
   database:

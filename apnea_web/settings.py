@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "apnea_web.studies",
     "apnea_web.references",
     "apnea_web.uploads",
+    "apnea_web.inbox",
     "apnea_web.worklist",
     "apnea_web.review",
     "apnea_web.reports",
@@ -185,6 +186,17 @@ JOB_LEASE_S = env.positive("APNEA_JOB_LEASE_SECONDS", 45)
 JOB_TIME_LIMIT_S = env.positive("APNEA_JOB_TIME_LIMIT_SECONDS", 1800)
 JOB_ATTEMPTS = env.positive("APNEA_JOB_ATTEMPTS", 4)
 
+# Inbox
+
+INBOX = Path(_inbox).expanduser().resolve() if (_inbox := env.text("APNEA_INBOX")) else None
+_kept = (MEDIA_ROOT, SCRATCH_DIR, DATA_DIR / "models")
+if INBOX and any(INBOX.is_relative_to(each) or each.is_relative_to(INBOX) for each in _kept):
+    raise ImproperlyConfigured(
+        "APNEA_INBOX must be a folder of its own: files are removed from it."
+    )
+INBOX_SETTLE = timedelta(seconds=env.positive("APNEA_INBOX_SETTLE_SECONDS", 30))
+INBOX_WAIT = timedelta(seconds=env.positive("APNEA_INBOX_WAIT_SECONDS", 60))
+
 # Sign-in
 
 AUTH_USER_MODEL = "accounts.User"
@@ -247,7 +259,7 @@ if env.flag("APNEA_HTTPS"):
     CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [f"https://{'*' * host.startswith('.')}{host}" for host in _public_hosts]
 
-_read_elsewhere = ["DATA_DIR", "MODELS_DIR", "BIND", "WORKERS"]
+_read_elsewhere = ["DATA_DIR", "MODELS_DIR", "BIND", "WORKERS", "INBOX_ON_HOST"]
 _read_elsewhere += [f"MAX_{limit.name.upper()}" for limit in fields(Limits)]
 SETTING_WARNINGS = env.misspelt(_read_elsewhere)
 

@@ -1,7 +1,7 @@
 """Erasing a patient for good."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from django.conf import settings
@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 
 from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
+from apnea_web.inbox.erasing import erase_from_inbox
 from apnea_web.patients.models import Patient
 from apnea_web.reports.models import Report
 from apnea_web.scratch import BACKUP_DRAFT_PREFIX, sweep
@@ -27,16 +28,18 @@ _JOURNAL_WAIT_MS = 200
 
 @dataclass(frozen=True)
 class Remains:
-    """What could not go at once. A worker tries again each minute."""
+    """What could not go at once. A worker tries the first two again each minute."""
 
     in_storage: bool = False
     in_database_file: bool = False
+    in_inbox: bool = False
 
 
 def erase_patient(*, actor: User, patient_id: UUID) -> Remains:
     """With every study, signed or not, every unfinished upload, and all of their files."""
+    is_inbox_clear = erase_from_inbox(Patient.objects.get(pk=patient_id))
     _delete_rows(actor, patient_id)
-    return remove_remains()
+    return replace(remove_remains(), in_inbox=not is_inbox_clear)
 
 
 @transaction.atomic

@@ -39,8 +39,14 @@ def _tell(request: SignedInRequest, remains: Remains) -> None:
             "The patient's records are erased, but the storage would not delete all of their "
             "files. It is tried again each minute; apnea-web check tells when they are gone.",
         )
-    else:
+    elif not remains.in_inbox:
         messages.success(request, "The patient is erased, with all of their studies and files.")
+    if remains.in_inbox:
+        messages.error(
+            request,
+            "The patient's records are erased, but the inbox may still hold files of theirs. Look "
+            "through that folder, and delete them by hand.",
+        )
     if remains.in_database_file:
         messages.warning(
             request,

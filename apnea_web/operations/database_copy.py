@@ -29,6 +29,8 @@ LEFT_OUT = {
     # Work in passing, and the state of one server.
     "uploads.upload",
     "uploads.chunk",
+    "inbox.sighting",
+    "inbox.lastround",
     "studies.reservation",
     "operations.lastrun",
 }

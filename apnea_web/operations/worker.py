@@ -1,15 +1,18 @@
-"""The Celery worker: its task, and the chores that it does between tasks."""
+"""The Celery worker: its tasks, and the chores that it does between tasks."""
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from celery import bootsteps
 from django.conf import settings
 from django.db import connections
+from kombu.exceptions import OperationalError as BrokerError
 
 from apnea_web.celery import app
+from apnea_web.inbox.rounds import make_round
 from apnea_web.operations.housekeeping import tidy_up
 from apnea_web.studies import jobs
 from apnea_web.studies.runner import run_analysis
@@ -18,11 +21,24 @@ from apnea_web.warm_up import warm_up
 logger = logging.getLogger(__name__)
 
 TIDY_INTERVAL_S = 60
+INBOX_INTERVAL_S = 10
 
 
 @app.task(name=jobs.TASK_NAME)
 def analyse(analysis_id: int) -> None:
     run_analysis(analysis_id)
+
+
+@app.task(name="inbox")
+def look_into_inbox() -> None:
+    """A task, because storing a night would hold up the chores."""
+    _do_chore(make_round)
+
+
+def _ask_for_a_round() -> None:
+    # Those that have queued behind analyses for long are dropped, since newer ones follow.
+    with suppress(BrokerError):
+        look_into_inbox.apply_async(expires=6 * INBOX_INTERVAL_S, retry=False)
 
 
 def run_worker(process_count: int, health_file: Path) -> None:
@@ -44,6 +60,9 @@ def run_worker(process_count: int, health_file: Path) -> None:
                 consumer.timer.call_repeatedly(settings.JOB_LEASE_S / 9, _do_chore, (recover,)),
                 consumer.timer.call_repeatedly(TIDY_INTERVAL_S, _do_chore, (tidy_up,)),
             )
+            if settings.INBOX:
+                every_s = min(INBOX_INTERVAL_S, settings.INBOX_SETTLE.total_seconds())
+                self.timers += (consumer.timer.call_repeatedly(every_s, _ask_for_a_round),)
 
         def stop(self, consumer: Any) -> None:
             for timer in self.timers:

@@ -92,6 +92,10 @@ class Deployment:
         private.mkdir(exist_ok=True)
         variables = dict(zip(given, self.localise(given.values()), strict=True))
         variables["APNEA_DATA_DIR"] = (self.folder if self.shared_volume else private) / "data"
+        for mount in self._service(name).get("volumes", ()):
+            on_host, inside, *_ = mount.split(":")
+            if inside == variables.get("APNEA_INBOX"):
+                variables["APNEA_INBOX"] = on_host
         environment = clean_environment(TMPDIR=private, **variables)
         environment["PATH"] = f"{POSTGRES_BIN}{os.pathsep}{environment['PATH']}"
         return environment
@@ -123,7 +127,9 @@ class Deployment:
         return checked.returncode == 0
 
     def await_health(self, name):
-        wait_for(lambda: self.is_healthy(name), f"{name} to be healthy")
+        # Seldom, because each check is a process, which takes the processor from the one it awaits.
+        pause_s = 0.2 if name in ("database", "broker") else 2
+        wait_for(lambda: self.is_healthy(name), f"{name} to be healthy", pause_s=pause_s)
 
     def connect(self):
         return Api(self.url, create_token(self.environment("web")), PROXY_HEADERS)

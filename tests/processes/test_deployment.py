@@ -1,10 +1,12 @@
 import json
 import re
+from datetime import date
 
 import pytest
 
+from tests.apnea_web.uploads.sending import small_edf
 from tests.mock_s3 import local_s3
-from tests.processes.common import Api, clean_environment, family, frozen, in_django, run
+from tests.processes.common import Api, clean_environment, family, frozen, in_django, run, wait_for
 from tests.processes.deployment import (
     HAS_SERVERS,
     PROJECT,
@@ -18,6 +20,18 @@ from tests.processes.snapshot import snapshot
 pytestmark = pytest.mark.skipif(
     not HAS_SERVERS, reason="needs Debian's postgresql, redis-server and docker-compose"
 )
+
+# In ordinary use, in a migration, and in a migration that has had to connect again.
+_REVISIONS_AND_LOCK_TIMEOUTS = """
+import json
+from django.db import connection
+timeouts = []
+for step in (connection.close, connection.prepare_database, connection.close):
+    step()
+    with connection.cursor() as cursor:
+        timeouts += cursor.execute("SHOW lock_timeout").fetchone()
+print(json.dumps([list(Study.objects.values_list("revision", flat=True)), timeouts]))
+"""
 
 
 @pytest.mark.parametrize("missing", required_variables())
@@ -33,7 +47,11 @@ def test_the_image_does_not_run_as_root():
 
 
 def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
-    with Deployment(tmp_path, APNEA_TIMEOUT_SECONDS=8) as deployment:
+    inbox = tmp_path / "exports"
+    inbox.mkdir()
+    watching = {"APNEA_INBOX": "/inbox", "APNEA_INBOX_ON_HOST": inbox}
+    watching |= {"APNEA_INBOX_SETTLE_SECONDS": 2, "APNEA_INBOX_WAIT_SECONDS": 1}
+    with Deployment(tmp_path, APNEA_TIMEOUT_SECONDS=8, **watching) as deployment:
         web = deployment.environment("web")
         checked = run(["apnea-web", "manage", "check", "--deploy", "--fail-level", "WARNING"], web)
         assert "no issues" in checked.stdout
@@ -55,14 +73,22 @@ def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
         deployment.start("broker")
         assert [api.finished(study)["status"] for study in studies] == ["done"] * 4
         assert api.request("GET", f"/api/v1/studies/{studies[0]}/report.pdf").content[:4] == b"%PDF"
-        revisions = in_django("print(list(Study.objects.values_list('revision', flat=True)))", web)
-        assert json.loads(revisions) == [1] * 6
+        revisions, lock_timeouts = json.loads(in_django(_REVISIONS_AND_LOCK_TIMEOUTS, web))
+        assert revisions == [1] * 6
+        assert lock_timeouts == ["8s", "0", "0"]
+
+        # Each worker looks into the inbox, and a night in it is taken once.
+        own = {"code": "T-001", "birthdate": date(1960, 5, 17)}
+        (inbox / "export.edf").write_bytes(small_edf(**own))
+        wait_for(lambda: not any(inbox.iterdir()), "the inbox to be emptied")
+        newest = api.json("GET", "/studies")["items"]
+        assert all(api.finished(study["id"]) for study in newest)
 
         # A frozen database gets an answer too, and is used again when it wakes.
         database = family(deployment.running["database"])
         with frozen(database):
             assert api.request("GET", "/api/v1/studies").status_code == 503
-        assert api.json("GET", "/studies")["count"] == 6
+        assert api.json("GET", "/studies")["count"] == 7
 
         # A backup restores into an empty PostgreSQL database, which then takes new rows.
         run(["apnea-web", "backup", tmp_path / "clinic.zip"], web)

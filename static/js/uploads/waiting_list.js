@@ -43,7 +43,7 @@ export class WaitingList {
   }
 
   async #delete(item) {
-    if (!confirm("Delete these files for good? The inbox has no other copy of them.")) return;
+    if (!confirm("Delete these files for good? They are removed from the inbox’s folder too.")) return;
     for (const { url } of this.#items.get(item)) {
       if (!(await sendQuietly("DELETE", url))) return this.onRefusal("The files could not be deleted. Reload the page and try again.");
     }

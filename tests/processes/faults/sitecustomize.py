@@ -26,8 +26,10 @@ def on_event(event, arguments):
             stall(gate)
         if name.endswith("in-a-zip.edf") and mode == "r":
             stall(gate)
+        if "/uploads/" in name and os.path.isfile(name):  # noqa: PTH113
+            stall(gate.with_suffix(".chunk"))
     # The upload is stored and being flushed, and its study is not committed.
-    elif name.endswith("/upload/0") and os.path.exists(name):  # noqa: PTH110
+    if name.endswith("/upload/0") and os.path.exists(name):  # noqa: PTH110
         stall(gate.with_suffix(".stored"))
 
 

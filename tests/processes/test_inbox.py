@@ -1,0 +1,69 @@
+"""The inbox under ``serve``: no night is lost or doubled."""
+
+import hashlib
+import json
+import random
+import time
+from datetime import date, datetime
+from threading import Thread
+
+import psutil
+
+from tests.apnea_web.uploads.sending import small_edf
+from tests.processes.clinic import Clinic
+from tests.processes.common import family, in_django, kill, wait_for
+
+_STORED = """
+import hashlib, json
+from django.core.files.storage import default_storage
+print(json.dumps([
+    sorted(hashlib.sha256(default_storage.open(f.storage_name).read()).hexdigest()
+           for f in StudyFile.objects.all()),
+    Study.objects.count(),
+    Upload.objects.filter(study=None).count(),
+]))
+"""
+
+
+def export_slowly(path, content):
+    """In pieces, with pauses both shorter and longer than the time in which a file settles."""
+    pauses = random.Random(path.name)
+    for start in range(0, len(content), 1500):
+        with path.open("ab") as file:
+            file.write(content[start : start + 1500])
+        time.sleep(pauses.choice([0.2, 4]))
+
+
+def test_half_written_files_repeats_and_a_killed_worker(tmp_path):
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    own = {"code": "T-001", "birthdate": date(1960, 5, 17)}
+    nights = [small_edf(seed=day, start=datetime(2026, 3, day), **own) for day in range(1, 7)]
+    hurried = {"APNEA_INBOX_SETTLE_SECONDS": 1, "APNEA_INBOX_WAIT_SECONDS": 1}
+    with Clinic(tmp_path, APNEA_INBOX=inbox, **hurried) as clinic:
+        clinic.api.add_patient()
+        # Killed twice, each time between storing a file and committing its row.
+        gates = [clinic.gate.with_suffix(suffix) for suffix in (".chunk", ".stored")]
+        for gate in gates:
+            gate.write_text("")
+        writers = [
+            Thread(target=export_slowly, args=(inbox / f"slow-{n}.edf", night))
+            for n, night in enumerate(nights[:3])
+        ]
+        for writer in writers:
+            writer.start()
+        for n, night in enumerate([*nights[3:], *nights[2:]]):
+            (inbox / f"{n}.edf").write_bytes(night)
+        for gate in gates:
+            stalled = psutil.Process(int(wait_for(gate.read_text, f"a worker at {gate.name}")))
+            kill([stalled, *family(clinic.child("worker"))])
+            gate.unlink()
+        for writer in writers:
+            writer.join()
+        wait_for(lambda: not any(inbox.iterdir()), "the inbox to be emptied")
+        (inbox / "once-more.edf").write_bytes(nights[0])
+        wait_for(lambda: not any(inbox.iterdir()), "the repeat to be removed")
+
+        checksums = sorted(hashlib.sha256(night).hexdigest() for night in nights)
+        assert json.loads(in_django(_STORED, clinic.environment)) == [checksums, 6, 0]
+        assert "slow-" not in clinic.output
