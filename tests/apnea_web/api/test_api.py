@@ -3,9 +3,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
+from analysis.events import Event
 from apnea_web.accounts.tokens import create_token
 from apnea_web.studies.models import Study
 from apnea_web.studies.runner import run_analysis
+from tests.analysis.scoring.nights import minutes
 from tests.pdfs import pdf_text
 
 PATIENT = {
@@ -84,6 +86,18 @@ def test_lists_edits_and_exports(api, study):
     assert post(api, f"{path}/edits/0/undo", {}).status_code == 404
     assert listed("apnea") == [str(study.pk)]
     assert post(api, "/patients/search", {"text": "testpat"}).json()["count"] == 1
+
+
+def test_an_event_is_dismissed_and_spo2_excluded(api, scripted):
+    study = scripted(minutes(300, spo2=95), events=[Event("pause", 600.25, 604.5)])
+    path, pause = f"/studies/{study.pk}", {"kind": "pause", "start_s": 600.25}
+    edit = post(api, f"{path}/dismissals", pause).json()
+    assert (edit["kind"], edit["event_kind"], edit["first_minute"]) == ("dismissed", "pause", 10)
+    assert post(api, f"{path}/dismissals", pause).status_code == 409
+    post(api, f"{path}/edits", {"kind": "spo2-excluded", "first_minute": 0, "last_minute": 9})
+    assert len(api.get(f"/api/v1{path}/edits").json()) == 2
+    answer = api.get(f"/api/v1{path}").json()
+    assert (answer["verdict"]["alerts"], answer["result"]["oximetry"]["valid_minutes"]) == ([], 290)
 
 
 def test_it_describes_itself(api):
