@@ -196,6 +196,8 @@ class Study(models.Model):
         if opposite is None or self.patient.is_simulated:
             return verdict
         others = [each.as_night for each in self.other_studies if each.conclusion == opposite]
+        if not others:
+            return verdict
         alerts = list(disagreement(replace(self.as_night, verdict=verdict), others))
         return verdict.with_alerts(with_resolutions(alerts, self.resolved)) if alerts else verdict
 

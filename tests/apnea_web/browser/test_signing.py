@@ -4,6 +4,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from analysis.events import Event
 from apnea_web.studies.models import Study
 from tests.analysis.scoring.nights import minutes
 from tests.browsing import assert_accessible, button, open_study, sign_in
@@ -18,7 +19,7 @@ for (const kind of ["pointerdown", "keydown"]) {
 
 
 def test_from_the_queue_to_a_signed_report_in_four_actions(page, scripted, technician):
-    first, second = scripted(minutes(400, 0.9)), scripted()
+    first, second = (scripted(minutes(400, 0.9)) for _ in range(2))
     for study in (first, second):
         Study.objects.filter(pk=study.pk).update(
             ready_at=timezone.now(), ready_by=technician, ready_note="Slept badly."
@@ -42,7 +43,7 @@ def test_from_the_queue_to_a_signed_report_in_four_actions(page, scripted, techn
 
 
 def test_signing_against_the_findings_and_amending(page, scripted):
-    study = scripted()
+    study = scripted(events=[Event("pause", 600, 604.5)])
     open_study(page, study)
     page.get_by_role("link", name="Sign report").click()
     confirmation = page.get_by_label("I sign against the findings")
@@ -60,6 +61,9 @@ def test_signing_against_the_findings_and_amending(page, scripted):
     assert not study.reports.exists()
     confirmation.check()
     button(page, "Sign").click()
+    assert not study.reports.exists()
+    page.get_by_label("I have read").check()
+    button(page, "Sign").click()
 
     expect(page.get_by_text("<b>Cyclic</b> all night.")).to_be_visible()
     expect(page.locator("#verdict h2")).to_have_text("Sleep apnea likely")
@@ -75,3 +79,7 @@ def test_signing_against_the_findings_and_amending(page, scripted):
     button(page, "Start the amendment").click()
     expect(page.get_by_role("link", name="Version 1 (PDF)")).to_be_visible()
     expect(button(page, "Mark normal")).to_be_visible()
+    expect(page.locator("#verdict h2")).to_have_text("Sleep apnea likely")
+    page.get_by_text("Cancel the amendment").click()
+    button(page, "Undo the changes and cancel").click()
+    expect(page.get_by_role("link", name="Amend", exact=True)).to_be_visible()
