@@ -69,6 +69,20 @@ class NightClock:
         return f"{self.dated(start_s)} to {self.at(min(end_s, self.duration_s))}"
 
 
+def describe_start(result: Result) -> list[str]:
+    """What of the recording's start was set by hand."""
+    source, lines = result.provenance.input, []
+    if day := source.corrected_date:
+        own = format_date(source.date_in_file) if source.date_in_file else "none"
+        lines.append(f"The date was set by hand to {format_date(day)}. The file gives {own}.")
+    if source.corrected_time is not None:
+        own = "none" if source.time_in_file is None else f"{source.time_in_file:%H:%M}"
+        lines.append(
+            f"The start was set by hand to {source.corrected_time:%H:%M}. The file gives {own}."
+        )
+    return lines
+
+
 def dark_windows(result: Result) -> list[Window]:
     """From lights-off to lights-on, for each night."""
     if result.sleep:

@@ -7,21 +7,27 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from analysis.scoring import Result
+from apnea_web.accounts.logo import read_logo
 from apnea_web.accounts.models import Clinic
 from apnea_web.dates import format_moment
 from apnea_web.errors import Refused
 from apnea_web.references.lookup import reference_of
 from apnea_web.reports import presentation
 from apnea_web.reports.clock import NightClock
+from apnea_web.reports.corrections import summarise_edits
 from apnea_web.reports.models import Report
-from apnea_web.reports.pdf.content import Details, Signature, report_content
+from apnea_web.reports.nights import night_groups
+from apnea_web.reports.pdf.content import report_content
+from apnea_web.reports.pdf.details import Details, Letterhead, Signature
 from apnea_web.reports.pdf.night_chart import Laboratory
 from apnea_web.reports.pdf.typesetting import Document
 from apnea_web.storage import checksum
+from apnea_web.studies.earlier_model import model_notice
 from apnea_web.studies.identity import study_warnings
+from apnea_web.studies.lookup import other_nights
 from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_standing_result
-from apnea_web.studies.signal_store import read_excerpt
+from apnea_web.studies.outcome import require_standing_result, uncorrected_result
+from apnea_web.studies.signal_store import read_excerpt, read_overview
 from apnea_web.studies.verdict import Verdict
 
 _RESTORE = "Ask your administrator to restore it from a backup."
@@ -52,31 +58,30 @@ def stored_pdf(report: Report) -> bytes:
 def compose(study: Study, result: Result, report: Report | None = None) -> Document:
     """With ``report``, the signed form, or its preview while it has no time of signing."""
     patient, clinic, clock = study.patient, Clinic.current(), NightClock.of(result)
-    edits = study.edits.filter(undone_at=None).select_related("author")
+    edits = list(study.edits.filter(undone_at=None).select_related("author"))
+    uncorrected = uncorrected_result(study) if edits else None
     details = Details(
         patient=patient.display_name,
         record_number=patient.record_number,
         demographics=presentation.describe_demographics(study),
         referral=presentation.describe_referral(study),
-        clinic=clinic.name,
+        clinic=Letterhead(clinic.name, clinic.address, read_logo(clinic)),
         paper=clinic.paper,
         made_at=timezone.localtime(report.signed_at if report else None),
         is_simulated=study.is_simulated,
-        warnings=[*study_warnings(study), presentation.clock_warning(study)],
-        corrections=[
-            f"{presentation.describe_edit(edit, clock)} ({edit.author.display_name})"
-            for edit in edits
-        ],
+        warnings=[*study_warnings(study), presentation.clock_warning(study), model_notice(study)],
+        corrections=summarise_edits(edits, uncorrected, clock) if uncorrected else [],
+        other_nights=night_groups(*other_nights(study)),
         are_lights_set=presentation.are_lights_set(study),
-        uncorrected=presentation.uncorrected_verdict(study),
+        uncorrected=presentation.verdict_before_corrections(study, uncorrected),
         laboratory=laboratory_of(study),
         signature=_signature(report) if report else None,
     )
     verdict = Verdict.from_stored(report.verdict) if report else study.verdict
     try:
-        return Document(
-            report_content(result, verdict, details, partial(read_excerpt, study.signals_prefix))
-        )
+        prefix = study.signals_prefix
+        signals = partial(read_excerpt, prefix), read_overview(prefix).edr
+        return Document(report_content(result, verdict, details, *signals))
     except FileNotFoundError as error:
         raise UnavailableFile(
             "The stored signal, which the report draws, is missing. Analyse the study again, or "
@@ -99,6 +104,7 @@ def _signature(report: Report) -> Signature:
     signed_at = report.signed_at and timezone.localtime(report.signed_at)
     return Signature(
         physician=report.signer_name,
+        credentials=report.signed_by.credentials,
         signed_at=format_moment(signed_at, with_zone=True) if signed_at else None,
         interpretation=report.interpretation,
         version=report.version,

@@ -2,27 +2,27 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from analysis.notes import Note
-from analysis.scoring import SEVERITY_BOUNDS, UNSCORED_REASONS, Result
+from analysis.scoring import SEVERITIES, SEVERITY_BOUNDS, UNSCORED_REASONS, Result
 from analysis.scoring.calibration import ENOUGH_MINUTES
 from apnea_web.reports.clock import NightClock, dark_windows, format_duration, is_all_dark
-from apnea_web.studies.verdict import Verdict, whole
+from apnea_web.reports.oximetry_figures import oximetry_figures, oximetry_note
+from apnea_web.reports.wording import Figure
+from apnea_web.studies.verdict import Verdict, shown_breathing_rates, whole
 
 # The four bands of the severity scale are drawn equally wide.
 _SCALE_AHI = (0, *SEVERITY_BOUNDS, 90)
-_BAND_NAMES = ("None", "Mild", "Moderate", "Severe")
-_SPO2_FLOOR = 70
 _QUALITY_FROM_USABLE = {"Good": 0.9, "Fair": 0.7, "Poor": 0.0}
+_FEWEST_BREATHING_MINUTES = 30
 
 
-class Figure(NamedTuple):
-    title: str
-    value: str
-    detail: str = ""
+class Band(NamedTuple):
+    name: str
+    from_ahi: int
 
 
 @dataclass(frozen=True)
@@ -33,21 +33,21 @@ class Scale:
     width: float
     #: None where the estimate may not be marked.
     at: float | None
-    #: Each one's name and the AHI at which it begins.
-    bands: tuple[tuple[str, int], ...] = tuple(zip(_BAND_NAMES, _SCALE_AHI, strict=False))
+    bands: tuple[Band, ...] = tuple(map(Band, map(str.capitalize, SEVERITIES), _SCALE_AHI))
 
 
 @dataclass(frozen=True)
 class KeyFigures:
-    #: The interval, or why there is no AHI.
-    ahi_detail: str
     #: None without an AHI.
     scale: Scale | None
-    cautions: tuple[Note, ...]
+    #: Empty with an AHI.
+    why_no_ahi: str
     night: list[Figure]
     #: Empty without an oximeter.
     oximetry: list[Figure]
-    heart: list[Figure]
+    #: How much of the night the oximeter covers, or why there are no figures.
+    oximetry_note: str
+    further: list[Figure]
     #: Whether enough was scored, and why the rest was not.
     adequacy: str
 
@@ -55,27 +55,28 @@ class KeyFigures:
 def key_figures(result: Result, verdict: Verdict, *, are_lights_set: bool) -> KeyFigures:
     """``are_lights_set`` tells a reviewer's lights from those that were found."""
     return KeyFigures(
-        ahi_detail=_ahi_detail(verdict),
         scale=_scale(verdict),
-        cautions=result.cautions,
+        why_no_ahi=_why_no_ahi(result, verdict),
         night=[_lights(result, are_lights_set), _sleep(result), *_signal(result)],
-        oximetry=_oximetry(result),
-        heart=_heart(result, verdict),
-        adequacy=_adequacy(result),
+        oximetry=oximetry_figures(result),
+        oximetry_note=oximetry_note(result),
+        further=_further(result, verdict),
+        adequacy=" ".join(filter(None, (_length(result, verdict), _unscored(result)))),
     )
 
 
-def spo2_floor(lowest: float) -> int:
-    """Where a plot of SpO2 begins: on one scale, lowered only so that no fall is cut off."""
-    return min(_SPO2_FLOOR, int(lowest // 10 * 10))
+def are_labels_evidence(result: Result, verdict: Verdict) -> bool:
+    """False where they come from a heart or a night that the method does not apply to."""
+    return verdict.applies or result.provenance.labelled_from == "spo2"
 
 
-def _ahi_detail(verdict: Verdict) -> str:
-    if verdict.interval:
-        return "90% interval {} to {} events an hour".format(*verdict.interval)
+def _why_no_ahi(result: Result, verdict: Verdict) -> str:
+    # Where the oximeter stands alone, a reason says so already.
+    if verdict.interval or not result.has_heart:
+        return ""
     if not verdict.applies:
-        return "No AHI and no severity: the heart cannot tell them in this recording."
-    return "No AHI and no severity: this model is not calibrated to give them."
+        return "No AHI can be estimated from this recording."
+    return "No AHI is given, because this model is not calibrated to estimate one."
 
 
 def _scale(verdict: Verdict) -> Scale | None:
@@ -85,9 +86,7 @@ def _scale(verdict: Verdict) -> Scale | None:
     if verdict.interval is None:
         return None
     low, high = map(place, verdict.interval)
-    # "Under 5" is no point on the scale.
-    point = verdict.point if (verdict.point or 0) >= SEVERITY_BOUNDS[0] else None
-    return Scale(low, round(high - low, 1), None if point is None else place(point))
+    return Scale(low, round(high - low, 1), None if verdict.point is None else place(verdict.point))
 
 
 def _lights(result: Result, are_set: bool) -> Figure:
@@ -95,68 +94,69 @@ def _lights(result: Result, are_set: bool) -> Figure:
     if not windows:
         return Figure("Lights off to on", "No night found")
     if not are_set and is_all_dark(result):
-        return Figure("Lights off to on", "Not set", "the whole recording counts")
+        return Figure("Lights off to on", "Not set", "all of it counts")
     source = "set in review" if are_set else "estimated"
-    times = "; ".join(clock.between(window.start_s, window.end_s) for window in windows)
     if len(windows) > 1:
-        return Figure("Lights off to on", f"{len(windows)} nights", f"{source}: {times}")
+        return Figure("Lights off to on", f"{len(windows)} nights", source)
+    times = clock.between(windows[0].start_s, windows[0].end_s)
     return Figure(
         "Lights off to on", times, source if clock.start_time else f"elapsed time, {source}"
     )
 
 
 def _sleep(result: Result) -> Figure:
-    if result.sleep is None or result.sleep.minutes is None:
+    if result.sleep.minutes is None:
         return Figure("Sleep time", "Not known")
-    # The estimate errs by tens of minutes.
-    about = format_duration(whole(result.sleep.minutes / 10) * 10)
+    about = format_duration(result.sleep.minutes)
     return Figure("Sleep time", f"about {about}", "estimated from the heart")
 
 
 def _signal(result: Result) -> list[Figure]:
-    usable = result.usable_fraction
-    quality = next(word for word, least in _QUALITY_FROM_USABLE.items() if usable >= least)
     # Both count a last, part minute, so the first never exceeds the second.
-    recorded = format_duration(len(result.minutes))
-    return [
-        Figure("Time scored", format_duration(result.scored_minutes), f"of {recorded} recorded"),
-        Figure("Signal quality", quality, f"{usable:.0%} usable"),
-    ]
-
-
-def _oximetry(result: Result) -> list[Figure]:
-    found = result.oximetry
-    if found is None:
-        return []
-    is_brief = 0 < found.minutes_below_90 < 1
-    below = "under 1 min" if is_brief else format_duration(found.minutes_below_90)
-    return [
-        Figure("ODI 3", f"{found.odi_3:.1f}", "falls of 3 points an hour"),
-        Figure("ODI 4", f"{found.odi_4:.1f}", "falls of 4 points an hour"),
-        Figure("Mean SpO2", f"{whole(found.mean)}%", f"lowest {whole(found.lowest)}%"),
-        Figure("Time under 90%", below, f"of {format_duration(found.valid_minutes)} valid"),
-    ]
-
-
-def _heart(result: Result, verdict: Verdict) -> list[Figure]:
-    figures, rate = [], result.heart_rate_bpm
-    if rate.mean and rate.lowest and rate.highest:
-        extremes = f"lowest {whole(rate.lowest)}, highest {whole(rate.highest)}"
-        figures.append(Figure("Mean heart rate", f"{whole(rate.mean)} bpm", extremes))
-    if verdict.applies and result.apnea_minutes_per_hour is not None:
-        count = sum(minute.label == "apnea" for minute in result.minutes)
-        per_hour = whole(result.apnea_minutes_per_hour) or "under 1"
-        figures.append(Figure("Apnea minutes", str(count), f"{per_hour} an hour" if count else ""))
+    scored, recorded = map(format_duration, (result.scored_minutes, len(result.minutes)))
+    figures = [Figure("Time scored", scored, f"of {recorded} recorded")]
+    if result.has_heart:
+        # Rounded down, so that 100% means all of it.
+        usable = int(round(100 * result.usable_fraction, 1)) / 100
+        quality = next(word for word, least in _QUALITY_FROM_USABLE.items() if usable >= least)
+        figures.append(Figure("Heart signal", quality, f"{usable:.0%} present and usable"))
     return figures
 
 
-def _adequacy(result: Result) -> str:
-    scored = "Adequate: 4 hours or more could be scored."
+def _further(result: Result, verdict: Verdict) -> list[Figure]:
+    figures, rate = [], result.heart_rate_bpm
+    if are_labels_evidence(result, verdict) and result.apnea_minutes_per_hour is not None:
+        count = sum(minute.label == "apnea" for minute in result.minutes)
+        per_hour = whole(result.apnea_minutes_per_hour) or "under 1"
+        told = (f"{count} in all", f"{per_hour} an hour") if count else ("None", "")
+        figures.append(Figure("Apnea minutes", *told))
+    if rate.mean and rate.lowest and rate.highest:
+        extremes = f"lowest {whole(rate.lowest)}, highest {whole(rate.highest)}"
+        figures.append(Figure("Mean heart rate", f"{whole(rate.mean)} bpm", extremes))
+    breaths = [
+        per_minute
+        for per_minute, minute in zip(shown_breathing_rates(result), result.minutes, strict=True)
+        if per_minute and minute.label != "unscored"
+    ]
+    if len(breaths) >= _FEWEST_BREATHING_MINUTES:
+        typical = f"{whole(median(breaths))} a minute"
+        figures.append(Figure("Breathing rate", typical, "median, from the ECG"))
+    return figures
+
+
+def _length(result: Result, verdict: Verdict) -> str:
+    """Says nothing where the length is not what limits the result."""
     if result.scored_minutes < ENOUGH_MINUTES:
-        scored = "Not adequate to rule out apnea: less than 4 hours could be scored."
+        short = "Not adequate to rule out apnea: less than 4 hours could be scored."
+        return "" if result.decision == "apnea" else short
+    is_whole = verdict.applies and not (result.dropped and result.dropped.is_much)
+    return "Adequate length: 4 hours or more could be scored." if is_whole else ""
+
+
+def _unscored(result: Result) -> str:
     lost = Counter(minute.unscored_reason for minute in result.minutes if minute.unscored_reason)
-    causes = ", ".join(
-        f"{UNSCORED_REASONS[code].lower()} {format_duration(count)}"
+    causes = "; ".join(
+        f"{format_duration(count)}, {UNSCORED_REASONS[code][0].lower()}{UNSCORED_REASONS[code][1:]}"
         for code, count in lost.most_common()
     )
-    return f"{scored} Unscored: {causes}." if causes else scored
+    return f"Not scored: {causes}." if causes else ""

@@ -5,13 +5,17 @@ from typing import Any
 from django.utils import timezone
 
 from analysis.scoring import Result
+from analysis.user_text import isolated
 from apnea_web.dates import format_date
 from apnea_web.reports import wording
-from apnea_web.reports.accuracy import model_accuracy
+from apnea_web.reports.accuracy import model_tests, outcome_sentences
 from apnea_web.reports.clock import NightClock
-from apnea_web.reports.key_figures import KeyFigures, key_figures
+from apnea_web.reports.corrections import describe_edit
+from apnea_web.reports.key_figures import key_figures
+from apnea_web.reports.nights import holter_nights, night_groups
 from apnea_web.studies.identity import study_warnings
-from apnea_web.studies.models import Edit, Study
+from apnea_web.studies.lookup import other_nights
+from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import (
     age_at_study,
     build_review,
@@ -34,22 +38,27 @@ def study_context(study: Study) -> dict[str, Any]:
     if result is None:
         return context
     clock = NightClock.of(result)
-    edits = study.edits.select_related("author", "undone_by").order_by("-pk")
+    edits = list(study.edits.select_related("author", "undone_by").order_by("-pk"))
+    uncorrected = uncorrected_result(study) if edits else None
+    verdict = context["verdict"]
     return context | {
         "result": result,
-        "findings": study_figures(study, result),
-        "uncorrected": uncorrected_verdict(study),
-        "edits": [(edit, describe_edit(edit, clock)) for edit in edits],
+        "cautions": wording.cautions_beside(result, verdict),
+        "figures": key_figures(result, verdict, are_lights_set=are_lights_set(study)),
+        "accuracy": outcome_sentences(result, verdict),
+        "holter_nights": holter_nights(result),
+        "other_nights": night_groups(*other_nights(study)),
+        "uncorrected": verdict_before_corrections(study, uncorrected),
+        "edits": [(edit, describe_edit(edit, uncorrected or result, clock)) for edit in edits],
         "period": clock.period,
+        "files": wording.describe_files(result),
+        "notes": wording.describe_notes(result),
         "source": wording.describe_source(result),
         "method": wording.describe_method(result),
-        "accuracy": model_accuracy(result),
-        "limits": wording.LIMITS,
+        "steps": wording.describe_steps(result),
+        "limits": wording.describe_limits(result),
+        "model_tests": model_tests(result),
     }
-
-
-def study_figures(study: Study, result: Result) -> KeyFigures:
-    return key_figures(result, study.verdict, are_lights_set=are_lights_set(study))
 
 
 def are_lights_set(study: Study) -> bool:
@@ -57,10 +66,9 @@ def are_lights_set(study: Study) -> bool:
     return (review.lights_off_minute, review.lights_on_minute) != (None, None)
 
 
-def uncorrected_verdict(study: Study) -> Verdict | None:
+def verdict_before_corrections(study: Study, uncorrected: Result | None) -> Verdict | None:
     """None while no correction has changed anything."""
-    result = uncorrected_result(study) if study.verdict.is_corrected else None
-    return Verdict.of(result) if result else None
+    return Verdict.of(uncorrected) if uncorrected and study.own_verdict.is_corrected else None
 
 
 def clock_warning(study: Study) -> str:
@@ -76,18 +84,10 @@ def describe_demographics(study: Study) -> str:
 
 def describe_referral(study: Study) -> str:
     parts = [
-        study.indication,
-        f"referred by {study.referrer}" if study.referrer else "",
+        isolated(study.indication),
+        f"referred by {isolated(study.referrer)}" if study.referrer else "",
         f"BMI {study.bmi:g}" if study.bmi else "",
         "" if study.epworth is None else f"Epworth {study.epworth} of 24",
         "recorded on treatment" if study.on_treatment else "",
     ]
     return " · ".join(filter(None, parts))
-
-
-def describe_edit(edit: Edit, clock: NightClock) -> str:
-    start_s = edit.first_minute * 60
-    if edit.is_lights:
-        return f"{edit.get_kind_display()} at {clock.dated(start_s)}"
-    count = edit.last_minute - edit.first_minute + 1
-    return f"{edit.get_kind_display()}: {clock.between(start_s, start_s + count * 60)}, {count} min"

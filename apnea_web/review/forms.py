@@ -3,8 +3,10 @@ from typing import Any
 
 from django import forms
 
+from analysis.events import EVENT_KINDS
 from analysis.recording.limits import Limits
 from analysis.respiration import EDR_METHODS
+from analysis.user_text import isolated
 from apnea_web.reports.clock import NightClock
 from apnea_web.review.lights import DAY_MINUTES
 from apnea_web.studies.header import stored_channels
@@ -16,6 +18,11 @@ class EditForm(forms.Form):
     kind = forms.ChoiceField(choices=Edit.Kind.choices)
     first_minute = forms.IntegerField()
     last_minute = forms.IntegerField()
+
+
+class EventForm(forms.Form):
+    kind = forms.ChoiceField(choices=list(EVENT_KINDS.items()))
+    start_s = forms.FloatField()
 
 
 class AlertForm(forms.Form):
@@ -87,7 +94,7 @@ class AnalyseAgainForm(MethodsForm):
         super().__init__(data, initial=last.options if last else None)
         channels = sorted(stored_channels(study.header), key=lambda channel: channel.kind != "ecg")
         if channels:
-            choices = [(c.label, f"{c.label} ({c.fs:g} Hz)") for c in channels]
+            choices = [(c.label, f"{isolated(c.label)} ({c.fs:g} Hz)") for c in channels]
             self.fields["channel"] = forms.ChoiceField(
                 choices=[("", "The clearest ECG lead"), *choices], required=False
             )

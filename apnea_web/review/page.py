@@ -11,7 +11,8 @@ from analysis.events import EVENT_KINDS
 from analysis.recording import Channel
 from analysis.respiration import EDR_METHODS
 from analysis.respiration.coupling import CouplingShares, coupling_shares
-from analysis.scoring import Result
+from analysis.scoring import Result, drawn_asleep
+from analysis.user_text import isolated
 from apnea_web.accounts.models import User
 from apnea_web.references.lookup import reference_of
 from apnea_web.reports.clock import NightClock, dark_windows, is_all_dark
@@ -21,12 +22,12 @@ from apnea_web.reports.identity import own_reports
 from apnea_web.reports.pdf.night_chart import Laboratory
 from apnea_web.reports.presentation import are_lights_set
 from apnea_web.review.forms import LightsForm, StartForm
-from apnea_web.review.night_data import JUMPS, night_data
+from apnea_web.review.night_data import jumps_of, night_data
 from apnea_web.studies.models import Analysis, Study
 from apnea_web.studies.outcome import apply_review
 from apnea_web.studies.resolutions import LONGEST_REASON, changeable_alerts
 from apnea_web.studies.signal_store import read_channels, read_overview
-from apnea_web.studies.verdict import Verdict, shown_sleep
+from apnea_web.studies.verdict import Verdict
 
 _WINDOWS = {10: "10 s", 30: "30 s", 60: "1 min", 120: "2 min", 300: "5 min", 600: "10 min"}
 _OPENING_WINDOW_S = 300
@@ -47,7 +48,8 @@ class AnalysisRow(NamedTuple):
 
 
 def page_context(study: Study, result: Result, user: User) -> dict[str, Any]:
-    clock, kinds = NightClock.of(result), {event.kind for event in result.events}
+    clock = NightClock.of(result)
+    kinds = {event.kind for event in (*result.events, *result.dismissed_events)}
     laboratory = laboratory_of(study) or Laboratory(None, [], [])
     return changing_context(study, result, user) | {
         "exports": EXPORTS,
@@ -56,10 +58,10 @@ def page_context(study: Study, result: Result, user: User) -> dict[str, Any]:
         "edr_choices": EDR_METHODS.choices,
         "sensors": _sensors(study),
         "jumps": [
-            {"kind": kind, "title": EVENT_KINDS[kind], "key": jump.key, "is_found": kind in kinds}
-            for kind, jump in JUMPS.items()
+            {"kind": kind, "title": EVENT_KINDS[kind], "is_found": kind in kinds, **jump._asdict()}
+            for kind, jump in jumps_of(result).items()
         ],
-        "has_sleep": any(each is not None for each in shown_sleep(result)),
+        "has_sleep": any(each is not None for each in drawn_asleep(result)),
         "clock": clock,
         "start_form": StartForm(
             initial={"start_date": clock.start_date, "start_time": clock.start_time}
@@ -135,6 +137,8 @@ def _analyses(study: Study) -> list[AnalysisRow]:
     rows = []
     for analysis in analyses if analyses.count() > 1 else ():
         result = apply_review(study, Result.from_dict(analysis.result)) if analysis.result else None
-        choices = ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in analysis.options.items())
+        choices = ", ".join(
+            f"{k.replace('_', ' ')} {isolated(str(v))}" for k, v in analysis.options.items()
+        )
         rows.append(AnalysisRow(analysis, Verdict.of(result) if result else None, choices))
     return rows

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import FloatArray, bridge_gaps
 from analysis.beats.intervals import LONGEST_RR_S
+from analysis.recording import LOWEST_SPO2_PERCENT
 from analysis.respiration import respiration_from_beats
 from apnea_web.studies.excerpt import Excerpt, Trace
 from apnea_web.studies.signal_store import read_excerpt, read_overview
@@ -19,8 +20,6 @@ _MOST_STRIP_POINTS = 6000
 _MOST_NIGHT_POINTS = 150_000
 # Around a window, so that an EDR's filters and templates have settled inside it.
 _EDR_MARGIN_S = 90
-# An oximeter reports less than this only when its probe is off.
-_LOWEST_SPO2 = 50
 
 Json = dict[str, Any]
 
@@ -81,7 +80,7 @@ def _spo2(window: Excerpt) -> Trace | None:
     if window.spo2 or recorded is None:
         return window.spo2
     samples = recorded.samples
-    return replace(recorded, samples=np.where(samples >= _LOWEST_SPO2, samples, np.nan))
+    return replace(recorded, samples=np.where(samples >= LOWEST_SPO2_PERCENT, samples, np.nan))
 
 
 def _derive(excerpt: Excerpt, method: str) -> Trace:

@@ -10,6 +10,7 @@ urlpatterns = [
     path("<uuid:study_id>/night/", views.night, name="night"),
     path("<uuid:study_id>/window/", views.window, name="window"),
     path("<uuid:study_id>/edits/", views.add_edit, name="edit"),
+    path("<uuid:study_id>/edits/dismiss/", views.dismiss_event, name="dismiss"),
     path("<uuid:study_id>/edits/<int:edit_id>/undo/", views.undo_edit, name="undo"),
     path("<uuid:study_id>/alerts/resolve/", views.resolve_alert, name="resolve"),
     path("<uuid:study_id>/alerts/reopen/", views.reopen_alert, name="reopen"),

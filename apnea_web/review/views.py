@@ -24,6 +24,7 @@ from apnea_web.review.forms import (
     AlertForm,
     AnalyseAgainForm,
     EditForm,
+    EventForm,
     LightsForm,
     StartForm,
     WindowForm,
@@ -123,6 +124,19 @@ def add_edit(request: SignedInRequest, study_id: UUID) -> HttpResponse:
         request,
         study_id,
         lambda: services.add_edit(study_id=study_id, actor=request.user, **form.cleaned_data),
+    )
+
+
+@require_POST
+@requires(Right.WORK)
+def dismiss_event(request: SignedInRequest, study_id: UUID) -> HttpResponse:
+    form = EventForm(request.POST)
+    if not form.is_valid():
+        return _refusal("Choose an event first, then dismiss it.")
+    return _change(
+        request,
+        study_id,
+        lambda: services.dismiss_event(study_id=study_id, actor=request.user, **form.cleaned_data),
     )
 
 

@@ -19,6 +19,7 @@ from analysis.user_text import isolated
 from apnea_web.dates import format_date
 from apnea_web.studies.verdict import (
     ADULT_AGE_YEARS,
+    Circumstances,
     Verdict,
     age_at_recording,
     wrong_clock_warning,
@@ -71,7 +72,8 @@ class ScreenedNight:
         return {"verdict": self.verdict.to_dict(), **self.result.to_dict()}
 
     def report(self, paper: str) -> "Document":
-        from apnea_web.reports.pdf.content import Details, report_content
+        from apnea_web.reports.pdf.content import report_content
+        from apnea_web.reports.pdf.details import Details
         from apnea_web.reports.pdf.typesetting import Document
         from apnea_web.studies.excerpt import Excerpt
 
@@ -88,7 +90,9 @@ class ScreenedNight:
             warnings=[self.clock_warning],
         )
         signals = Excerpt.of_night(self.recording, self.result)
-        return Document(report_content(self.result, self.verdict, details, signals.cut))
+        return Document(
+            report_content(self.result, self.verdict, details, signals.cut, signals.edr)
+        )
 
 
 def screen_night(
@@ -111,4 +115,8 @@ def screen_night(
     if known := frozenset([*conditions, *["under-18"] * is_child]):
         result = rescore(result, Review(conditions=known))
     warning = wrong_clock_warning(recorded_on, born, today)
-    return ScreenedNight(recording, result, Verdict.of(result), born, age, warning)
+    kinds = {channel.kind for channel in recording.header.channels}
+    verdict = Verdict.of(
+        result, Circumstances(has_airflow_and_effort={"airflow", "effort"} <= kinds)
+    )
+    return ScreenedNight(recording, result, verdict, born, age, warning)

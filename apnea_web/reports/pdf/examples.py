@@ -43,8 +43,15 @@ def examples(
             example["detail"] = clock.between(*span_s)
             example["charts"] = [_minutes(result, span_s, excerpt, both)]
             example["charts"] += [_strip(excerpt, both)] if excerpt.ecg else []
-        shown.append({"detail": "no such five minutes in this night", "charts": []} | example)
+        shown.append({"detail": "no such stretch was scored", "charts": []} | example)
     return shown if spans else []
+
+
+def examples_note(result: Result) -> str:
+    pattern = "In apnea the SpO2 falls after each event, and recovers as breathing resumes."
+    if "beats" in result.signals_used:
+        pattern = "In apnea the heart slows during each event, and speeds up as breathing resumes."
+    return f"{pattern} Both sides share one scale."
 
 
 def typical_stretch(result: Result, label: str) -> Stretch | None:
@@ -90,16 +97,10 @@ def _title(label: str, stretch: Stretch | None) -> str:
 
 
 def _minutes(result: Result, span_s: Span, excerpt: Excerpt, both: list[Excerpt]) -> dict[str, Any]:
-    rate = Panel("Heart rate, bpm", (_WIDTH_PT, 62), span_s)
-    rates_bpm = np.concatenate([_heart_rate(each)[1] for each in both])
-    rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
-    if len(rates_bpm):
-        least_range = np.median(rates_bpm) + np.array([-0.5, 0.5]) * _LEAST_RANGE_BPM
-        rate.fitted(np.append(rates_bpm, least_range), 10)
-    panels = [rate.line(*_heart_rate(excerpt))]
+    panels = [_heart_panel(span_s, excerpt, both)] if result.has_heart or not excerpt.spo2 else []
     if excerpt.spo2:
         lowest = np.nanmin(np.append(_joined([each.spo2 for each in both]), 100))
-        spo2 = Panel("SpO2, %", (_WIDTH_PT, 40), span_s).for_spo2(float(lowest))
+        spo2 = Panel("SpO2, %", (_WIDTH_PT, 44 if panels else 90), span_s).for_spo2(float(lowest))
         falls = [
             (event.start_s, event.end_s, spo2.low, spo2.high)
             for event in result.events
@@ -115,6 +116,16 @@ def _minutes(result: Result, span_s: Span, excerpt: Excerpt, both: list[Excerpt]
         panels.append(edr.line(excerpt.edr.times_s, excerpt.edr.samples, 0.4))
     ticks = {span_s[0] + n * MINUTE_S: f"{n} min" for n in range(STRETCH_MINUTES + 1)}
     return chart(panels, ticks)
+
+
+def _heart_panel(span_s: Span, excerpt: Excerpt, both: list[Excerpt]) -> Panel:
+    rate = Panel("Heart rate, bpm", (_WIDTH_PT, 56), span_s)
+    rates_bpm = np.concatenate([_heart_rate(each)[1] for each in both])
+    rates_bpm = rates_bpm[np.isfinite(rates_bpm)]
+    if len(rates_bpm):
+        least_range = np.median(rates_bpm) + np.array([-0.5, 0.5]) * _LEAST_RANGE_BPM
+        rate.fitted(np.append(rates_bpm, least_range), 10)
+    return rate.line(*_heart_rate(excerpt))
 
 
 def _strip(excerpt: Excerpt, both: list[Excerpt]) -> dict[str, Any]:

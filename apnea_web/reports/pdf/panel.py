@@ -8,13 +8,18 @@ from typing import Any, Self
 import numpy as np
 
 from analysis.arrays import FloatArray, true_runs
-from apnea_web.reports.key_figures import spo2_floor
+from apnea_web.reports.oximetry_figures import spo2_floor
 
 #: As on the pages; see static/css.
 COLOURS = {
     "ink": "#17242f",
+    "urgent": "#a32020",
+    "warning": "#b07800",
+    "inconclusive": "#b07800",
+    "breathing": "#14527a",
     "apnea": "#d55e00",
     "normal": "#0072b2",
+    "left-out": "#f2cfb3",
     "unscored": "#c3cbd2",
     "asleep": "#2f3f73",
     "awake": "#f0dc82",
@@ -26,6 +31,9 @@ COLOURS = {
     "fast-rate": "#b2182b",
     "slow-rate": "#009e73",
 }
+
+#: The opacity of what a review has left out of the result.
+DIMMED = 0.3
 
 Span = tuple[float, float]
 

@@ -67,6 +67,23 @@ export class Editor {
     }
   }
 
+  dismiss({ kind, startS }) {
+    this.page.tell("");
+    this.page.reporting(this.state.change("edits/dismiss/", { kind, start_s: startS }));
+  }
+
+  dismissByKey(event) {
+    if (!this.isEnabled) return;
+    if (!event) {
+      this.page.tell("Nothing was changed. First click an event in the signals, or go to one by its key.");
+    } else if (this.viewer.isInView && this.viewer.shows(this.selection.range)) {
+      this.dismiss(event);
+    } else {
+      this.viewer.bringIntoView();
+      this.page.tell("Nothing was changed: the event was not in view. Press the key again to dismiss it.");
+    }
+  }
+
   undo(button) {
     this.page.tell("");
     this.page.reporting(this.state.change(`edits/${button.dataset.undo}/undo/`));

@@ -4,6 +4,9 @@
 const style = getComputedStyle(document.documentElement);
 export const colour = (name) => style.getPropertyValue(`--${name}`).trim();
 
+/** For what a review has left out of the result. */
+export const DIMMED = { opacity: 0.3 };
+
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
 const MARGIN = { l: 112, r: 16, t: 4, b: 20, autoexpand: false };
 const NARROW_MARGIN = { ...MARGIN, l: 92 };
@@ -59,10 +62,10 @@ class Lane {
   }
 
   /** Each bar is [fromS, toS, top, bottom]; without the last two it fills the lane. */
-  bars(name, bars, fillcolor, outlinePx = 0) {
+  bars(name, bars, fillcolor, outlinePx = 0, options = {}) {
     const x = bars.flatMap(([from, to]) => [from, from, to, to, from, null]);
     const y = bars.flatMap(([, , top = this.range[1], bottom = this.range[0]]) => [bottom, top, top, bottom, bottom, null]);
-    this.line(name, x, y, { width: outlinePx, color: fillcolor, simplify: false }, { fill: "toself", fillcolor });
+    this.line(name, x, y, { width: outlinePx, color: fillcolor, simplify: false }, { fill: "toself", fillcolor, ...options });
   }
 
   /** Each is [timeS, value, text]. The texts are our own: Plotly reads HTML in them. */

@@ -2,7 +2,7 @@
 
 import { Editor } from "./editing.js";
 import { onTimeClick } from "./lanes.js";
-import { Night, capitalised } from "./night.js";
+import { DISMISSIBLE_KINDS, Night, capitalised } from "./night.js";
 import { Selection } from "./selection.js";
 import { Refusal, StudyState, ask } from "./server.js";
 import { Timeline } from "./timeline.js";
@@ -14,6 +14,7 @@ const night = new Night(JSON.parse(byId("night-data").textContent));
 const selection = new Selection(night.minuteCount, Number(byId("window-length").value));
 const timeline = new Timeline(byId("timeline"), night);
 const viewer = new Viewer(byId("window"), night, selection);
+let chosenEvent = null;
 
 const state = new StudyState(night, ({ scoring, html }) => {
   for (const [id, markup] of Object.entries(html)) {
@@ -21,6 +22,7 @@ const state = new StudyState(night, ({ scoring, html }) => {
     if (byId(id) && !isBeingFilled) byId(id).innerHTML = markup;
   }
   night.scoring = scoring;
+  if (chosenEvent && !night.eventsOf(chosenEvent.kind).some(([startS]) => startS === chosenEvent.startS)) chooseEvent();
   describeSelection();
   viewer.draw();
   timeline.draw();
@@ -56,7 +58,7 @@ function closeMenus(except) {
 
 function show(move, { scroll = true } = {}) {
   tell("");
-  byId("event-detail").textContent = "";
+  chooseEvent();
   move();
   sessionStorage.setItem(PLACE_KEY, selection.cursorS);
   describeSelection();
@@ -69,15 +71,30 @@ function jumpToRun(direction) {
   show(() => selection.jumpToRun(night.minutes.label, direction) || tell(`There is no ${direction > 0 ? "later" : "earlier"} run of apnea.`));
 }
 
-function jumpToEvent(kind, { shiftKey }) {
+/** Names an event above the signals, where it can be dismissed. Without a kind, none is chosen. */
+function chooseEvent(kind, index) {
+  [chosenEvent, byId("event-detail").textContent] = [null, ""];
+  if (byId("dismiss")) byId("dismiss").hidden = !DISMISSIBLE_KINDS.includes(kind);
+  if (!kind) return;
   const [events, { title, unit }] = [night.eventsOf(kind), night.eventKinds[kind]];
-  if (!events.length) return tell(`${title}: none was found in this recording.`);
-  return show(() => {
-    const index = selection.jumpToEvent(events, shiftKey ? -1 : 1);
-    const [startS, endS, size] = events[index];
-    const length = endS - startS < 120 ? `${Number((endS - startS).toFixed(kind === "pause" ? 1 : 0))} s` : `${Math.round((endS - startS) / 60)} min`;
-    byId("event-detail").textContent = [`${title} ${index + 1} of ${events.length}`, length, unit && size && `${Math.round(size)} ${unit}`].filter(Boolean).join(", ");
-  });
+  const [startS, endS, size] = events[index];
+  const length = endS - startS < 120 ? `${Number((endS - startS).toFixed(kind === "pause" ? 1 : 0))} s` : `${Math.round((endS - startS) / 60)} min`;
+  byId("event-detail").textContent = [`${title} ${index + 1} of ${events.length}`, length, unit && size && `${Math.round(size)} ${unit}`].filter(Boolean).join(", ");
+  chosenEvent = { kind, startS };
+}
+
+/** The shortest, so that a desaturation can be chosen within a long irregular rhythm. */
+function chooseEventAt(timeS) {
+  const here = DISMISSIBLE_KINDS.flatMap((kind) => night.eventsOf(kind).flatMap(([startS, endS], index) =>
+    (startS <= timeS && timeS < endS ? [{ kind, index, lengthS: endS - startS }] : [])));
+  const [shortest] = here.sort((a, b) => a.lengthS - b.lengthS);
+  chooseEvent(shortest?.kind, shortest?.index);
+}
+
+function jumpToEvent(kind, { shiftKey }) {
+  const events = night.eventsOf(kind);
+  if (!events.length) return tell(`${night.eventKinds[kind].title}: there is none in this recording.`);
+  return show(() => chooseEvent(kind, selection.jumpToEvent(events, shiftKey ? -1 : 1)));
 }
 
 function changeLength(steps) {
@@ -104,6 +121,7 @@ const actions = {
     timeline.zoom(fromS - 1800, toS + 1800);
     if (selection.cursorS < fromS || selection.cursorS >= toS) show(() => selection.moveTo(fromS));
   },
+  dismiss: () => editor.dismiss(chosenEvent),
   breathing: (_, button) => reporting(toggleBreathing(button)),
 };
 const keys = {
@@ -119,6 +137,8 @@ const keys = {
   a: () => editor.editByKey("apnea"),
   n: () => editor.editByKey("normal"),
   x: () => editor.editByKey("excluded"),
+  o: () => night.hasSpo2 && editor.editByKey("spo2-excluded"),
+  delete: () => editor.dismissByKey(DISMISSIBLE_KINDS.includes(chosenEvent?.kind) ? chosenEvent : null),
   u: () => editor.undoByKey(),
   s: () => state.queue.then(() => byId("sign")?.click()),
   escape: () => tell(""),
@@ -141,7 +161,7 @@ document.addEventListener("keydown", (event) => {
   const isTyping = event.target.closest("dialog, textarea, input:not([name=sensor]), form select");
   if (!keys[key] || isShortcut || isTyping) return;
   event.preventDefault();
-  if (event.repeat && "anxus".includes(key)) return;
+  if (event.repeat && "anxous".includes(key)) return;
   closeMenus();
   keys[key](event);
 });
@@ -154,7 +174,10 @@ const pointAt = (timeS, options) => {
   show(() => selection.pointAt(timeS, options));
 };
 onTimeClick(byId("timeline"), (timeS, event) => pointAt(timeS, { extend: event.shiftKey }));
-onTimeClick(byId("window"), (timeS, event) => pointAt(timeS, { extend: event.shiftKey, hold: true }));
+onTimeClick(byId("window"), (timeS, event) => {
+  pointAt(timeS, { extend: event.shiftKey, hold: true });
+  if (!event.shiftKey) chooseEventAt(timeS);
+});
 
 // The signals are on their way while the strip is drawn.
 const opening = show(() => selection.moveTo(Number(sessionStorage.getItem(PLACE_KEY) ?? night.openingMinute * 60)), { scroll: false });

@@ -1,6 +1,6 @@
 // The night's strip: all of the recording, or the part that is zoomed to.
 
-import { colour, drawLanes, endTicks, extent, figureHeightPx, leastHeightPx, onResize, placeMarker, runs, shade } from "./lanes.js";
+import { DIMMED, colour, drawLanes, endTicks, extent, figureHeightPx, leastHeightPx, onResize, placeMarker, runs, shade } from "./lanes.js";
 import { spans } from "./night.js";
 
 // Labels differ in height too, so that colour is not the only cue.
@@ -8,7 +8,7 @@ const LABEL_HEIGHTS = { apnea: 1, normal: 0.35, unscored: 1 };
 const STAGE_DEPTHS = { W: 4, REM: 3, N1: 2, N2: 1, sleep: 1, N3: 0 };
 const EDR_COLUMNS = 1200;
 const SHORTEST_ZOOM_S = 300;
-// As in review.css. Such a screen needs the room for the viewer.
+// As in review.css. On such a screen, the ECG needs the room.
 const LOW_SCREEN = matchMedia("(min-width: 68rem) and (max-height: 54rem)");
 
 export class Timeline {
@@ -22,7 +22,7 @@ export class Timeline {
     const { element, night, rangeS } = this;
     const isFirst = !element.layout;
     const lanes = this.lanes();
-    const heightPx = LOW_SCREEN.matches ? leastHeightPx(lanes) : figureHeightPx(lanes);
+    const heightPx = LOW_SCREEN.matches && night.hasEcg ? leastHeightPx(lanes) : figureHeightPx(lanes);
     await drawLanes(element, lanes, { clock: night.clock, rangeS, heightPx, shapes: this.lightsOn() });
     if (isFirst) {
       element.on("plotly_relayout", (change) => {
@@ -60,11 +60,15 @@ export class Timeline {
       ...this.laboratoryLanes(),
       ...this.sleepLanes(),
       this.probabilityLane(),
-      this.heartRateLane(),
+      ...(this.night.hasHeart ? [this.heartRateLane()] : []),
       ...this.night.rhythmLanes(this.rangeS),
       ...this.spo2Lanes(),
       ...this.breathingLanes(),
     ];
+  }
+
+  isDark(minute) {
+    return this.night.scoring.windows.some(([fromS, toS]) => minute * 60 >= fromS && minute * 60 < toS);
   }
 
   /** A veil over what lies outside the lights. */
@@ -77,21 +81,21 @@ export class Timeline {
   }
 
   /** A bar for each minute, as one outline. */
-  steps(lane, name, fillcolor, heights) {
+  steps(lane, name, fillcolor, heights, options = {}) {
     const x = heights.flatMap((_, index) => [index * 60, (index + 1) * 60]);
     const y = heights.flatMap((height) => [height || 0, height || 0]);
-    lane.line(name, [0, ...x, x.at(-1)], [0, ...y, 0], { width: 0 }, { fill: "toself", fillcolor });
+    lane.line(name, [0, ...x, x.at(-1)], [0, ...y, 0], { width: 0 }, { fill: "toself", fillcolor, ...options });
   }
 
   labelLane() {
-    const { label, edited, reason } = this.night.minutes;
+    const { label, dropped, edited } = this.night.minutes;
     const bars = (chosen, ...heights) =>
       runs(chosen).filter(({ value }) => value).map(({ first, stop }) => [first * 60, stop * 60, ...heights]);
-    const isDark = (index) => this.night.scoring.windows.some(([fromS, toS]) => index * 60 >= fromS && index * 60 < toS);
     const draw = (lane) => {
       for (const [name, height] of Object.entries(LABEL_HEIGHTS)) {
-        const own = label.map((each, index) => each === name && (!reason[index] || isDark(index)));
+        const own = label.map((each, index) => each === name && !dropped[index] && this.isDark(index));
         lane.bars(name, bars(own, height, 0), colour(name));
+        lane.bars(`${name}, left out`, bars(dropped.map((each) => each === name), height, 0), colour(name), 0, DIMMED);
       }
       lane.bars("Corrected", bars(edited, -0.08, -0.3), colour("ink"), 1);
     };
@@ -117,21 +121,25 @@ export class Timeline {
   }
 
   sleepLanes() {
-    const { asleep } = this.night.minutes;
+    const { asleep, label } = this.night.minutes;
     if (asleep.every((value) => value === null)) return [];
     const draw = (lane) => {
-      this.steps(lane, "Asleep", colour("asleep"), asleep.map((value) => value >= 0.5 && value));
-      this.steps(lane, "Awake", colour("awake"), asleep.map((value) => value !== null && value < 0.5 && 1 - value));
+      for (const [name, state] of [["Asleep", true], ["Awake", false]]) {
+        const [fill, counts] = [colour(name.toLowerCase()), (index) => label[index] !== "unscored"];
+        this.steps(lane, name, fill, asleep.map((value, index) => Number(value === state && counts(index))));
+        this.steps(lane, `${name}, left out`, fill, asleep.map((value, index) => Number(value === state && !counts(index))), DIMMED);
+      }
     };
-    return [{ title: "Asleep or awake", heightPx: 12, draw }];
+    return [{ title: "Asleep or awake", heightPx: 10, draw }];
   }
 
   probabilityLane() {
     const { night, middlesS } = this;
-    const { label, probability } = night.minutes;
+    const { label, dropped, probability } = night.minutes;
     const draw = (lane) => {
       for (const name of ["apnea", "normal"]) {
         this.steps(lane, `Probability, ${name}`, colour(name), label.map((each, index) => each === name && probability[index]));
+        this.steps(lane, `Probability, ${name}, left out`, colour(name), dropped.map((each, index) => each === name && probability[index]), DIMMED);
       }
       const text = label.map((each, index) => `<b>${night.clock.text(index * 60, { day: true })} ${each}</b><br>${night.describeMinute(index)}`);
       lane.line("Minutes", middlesS, middlesS.map(() => 0.5), { width: 0 }, { hovertemplate: "%{text}<extra></extra>", text });
@@ -151,15 +159,15 @@ export class Timeline {
   }
 
   spo2Lanes() {
-    const { minutes: { spo2Mean, spo2Lowest }, spo2Floor } = this.night;
+    const { minutes: { spo2Mean, spo2Lowest, spo2Excluded }, spo2Floor } = this.night;
     if (spo2Mean.every((value) => value === null)) return [];
     const draw = (lane) => {
-      const falls = spo2Mean.flatMap((mean, index) => (mean === null ? [] : [[index * 60, (index + 1) * 60, mean, spo2Lowest[index]]]));
-      lane.bars("desaturation", spans(this.night.eventsOf("desaturation", this.rangeS), spo2Floor + (100 - spo2Floor) * 0.1), colour("desaturation"));
+      const falls = spo2Mean.flatMap((mean, index) => (mean === null || spo2Excluded[index] ? [] : [[index * 60, (index + 1) * 60, mean, spo2Lowest[index]]]));
+      this.night.drawEvents(lane, "desaturation", this.rangeS, { top: spo2Floor + (100 - spo2Floor) * 0.1 });
       lane.bars("Lowest SpO2", falls.filter(([, , mean, lowest]) => mean - lowest >= 1), colour("unscored"));
-      lane.line("SpO2", this.middlesS, spo2Mean);
+      this.night.drawSpo2(lane, this.middlesS, spo2Mean);
     };
-    return [{ title: "SpO2, %", heightPx: 50, grows: true, range: [spo2Floor, 100], ticks: [spo2Floor, 90], draw }];
+    return [{ title: "SpO2, %", heightPx: this.night.hasHeart ? 50 : 110, grows: true, range: [spo2Floor, 100], ticks: [spo2Floor, 90], draw }];
   }
 
   breathingLanes() {

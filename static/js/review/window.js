@@ -1,6 +1,6 @@
 // The lanes of the viewer: the signals around the chosen minute, under their labels.
 
-import { colour, endTicks, extent, figureHeightPx, shade } from "./lanes.js";
+import { DIMMED, colour, endTicks, extent, figureHeightPx, shade } from "./lanes.js";
 import { capitalised, spans, within } from "./night.js";
 import { STRIP_S } from "./strip.js";
 
@@ -38,7 +38,7 @@ export function windowLanes(night, data, { rangeS, shown, overlay, widthPx, heig
     labelLane(view),
     ...laboratoryLanes(view),
     ...night.rhythmLanes(rangeS),
-    rrLane(view),
+    ...(night.hasHeart ? [rrLane(view)] : []),
     ...edrLanes(view, data.sensors.find(({ index }) => index === overlay)),
     ...data.sensors.filter(({ index }) => shown.includes(index)).map((sensor) => sensorLane(sensor)),
     ...(data.spo2 ? [spo2Lane(view)] : []),
@@ -49,15 +49,18 @@ export function windowLanes(night, data, { rangeS, shown, overlay, widthPx, heig
 }
 
 function labelLane({ night, rangeS, captions }) {
-  const { label, edited, reason } = night.minutes;
+  const { label, dropped, edited, reason } = night.minutes;
   const words = ([, , index]) => {
     const name = capitalised(label[index]);
+    if (dropped[index]) return [`${capitalised(dropped[index])}, left out`, "Left out", "–"];
     return [edited[index] ? `${name}, corrected` : reason[index] ?? name, name, name[0]];
   };
   const draw = (lane) => {
+    const shown = minutesIn(night, rangeS);
     for (const name of ["apnea", "normal", "unscored"]) {
-      const own = minutesIn(night, rangeS).filter(([, , index]) => label[index] === name);
-      lane.bars(name, spans(own), colour(`${name}-band`));
+      const own = shown.filter(([, , index]) => label[index] === name);
+      lane.bars(name, spans(own.filter(([, , index]) => !dropped[index])), colour(`${name}-band`));
+      lane.bars(`${name}, left out`, spans(shown.filter(([, , index]) => dropped[index] === name)), colour(`${name}-band`), 0, DIMMED);
       lane.texts(`Labels, ${name}`, captions(own, 0.5, words), name === "apnea" ? "#fff" : colour("ink"));
     }
   };
@@ -117,7 +120,7 @@ function edrLanes({ data: { edr } }, recorded) {
     if (under) lane.line("Overlay", recorded.times, under.values, { color: colour("apnea"), width: 1.3, dash: "dot" });
     lane.line("EDR", edr.times, values, { color: colour("brand"), width: 1.3 });
   };
-  return [{ title: recorded ? `EDR; dotted: ${recorded.label}` : "Breathing (EDR)", heightPx: 32, grows: true, range: extent(values, 2, 0.005), draw }];
+  return [{ title: recorded ? `EDR; dotted: \u2068${recorded.label}\u2069` : "Breathing (EDR)", heightPx: 32, grows: true, range: extent(values, 2, 0.005), draw }];
 }
 
 function sensorLane({ label, kind, times, values }) {
@@ -131,9 +134,9 @@ function spo2Lane({ night, rangeS, captions, data: { spo2: { times, values } } }
   const low = Math.min(Math.floor((Math.min(...known) - 2) / 5) * 5, high - LEAST_SPO2_SPAN);
   const draw = (lane) => {
     const falls = night.eventsOf("desaturation", rangeS);
-    lane.bars("desaturation", spans(falls), colour("desaturation-shade"));
+    night.drawEvents(lane, "desaturation", rangeS, { fill: "desaturation-shade" });
     lane.texts("Depths", captions(falls, low + (high - low) * 0.15, ([, , size]) => [`−${Math.round(size)}%`, `−${Math.round(size)}`]));
-    lane.line("SpO2", times, values, { width: 1.3 });
+    night.drawSpo2(lane, times, values, { width: 1.3 });
   };
   const ticks = low < 90 && high > 90 && high - low <= 30 ? [low, 90, high] : [low, high];
   return { title: "SpO2, %", heightPx: 72, grows: true, range: [low, high], ticks, draw };

@@ -96,10 +96,7 @@ def test_sleep_rhythm_and_the_laboratory_have_their_tracks(page, scripted, physi
     open_study(page, study)
     tracks = {"Asleep", "Awake", "fast-rate", "pause", "Lab events", "Lab stages"}
     assert tracks <= traces(page, "timeline")
-    colours = page.locator("[data-caution]").evaluate_all(
-        "all => all.map(each => getComputedStyle(each).borderLeftColor)"
-    )
-    assert len(set(colours)) == 2
+    expect(page.locator("[data-alert]")).to_have_count(2)
 
     press(page, "t", "22:40")
     assert {"RR", "fast-rate", "Lab events"} <= traces(page)
@@ -107,6 +104,13 @@ def test_sleep_rhythm_and_the_laboratory_have_their_tracks(page, scripted, physi
     press(page, "p", "22:55")
     press(page, "Shift+P", "22:50")
     expect(page.locator("#event-detail")).to_have_text("Pause 1 of 2, 4 s")
+    page.keyboard.press("Delete")
+    expect(page.locator("#corrections")).to_contain_text("Pause dismissed: 22:50")
+    press(page, "t", "22:40")
+    button(page, "Dismiss").click()
+    expect(page.locator("[data-alert]")).to_have_count(1)
+    expect(button(page, "Dismiss")).to_be_hidden()
+    assert {"fast-rate, dismissed", "pause"} <= traces(page, "timeline")
     # A list of beats has no breathing to show.
     assert not traces(page) & {"EDR", "ECG"}
     expect(page.get_by_text("Breathing and coupling")).to_have_count(0)
@@ -133,7 +137,25 @@ def test_correcting_by_keys_and_by_the_clock(page, plain_study):
     page.locator("#lights").get_by_label("Lights off").fill("23:00")
     button(page, "Set lights").click()
     expect(page.locator("#nights")).to_contain_text("23:00 to 05:10")
+    expect(page.locator("#window")).to_have_attribute("aria-busy", "false")
+    assert {"apnea, left out", "normal, left out"} <= traces(page, "timeline")
     assert_accessible(page)
+
+
+def test_an_oximeter_alone_has_no_heart_lanes_and_its_artefact_can_go(page, analysed, tmp_path):
+    rows = (
+        f"23:{second // 60:02}:{second % 60:02} 14/03/2026,{90 if second % 60 > 39 else 96},"
+        f"{60 + second % 7},0\n"
+        for second in range(1800)
+    )
+    (tmp_path / "ring.csv").write_text("Time,Oxygen Level,Pulse Rate,Motion\n" + "".join(rows))
+    open_study(page, analysed(tmp_path / "ring.csv"))
+    assert not (traces(page) | traces(page, "timeline")) & {"RR", "Heart rate", "ECG", "EDR"}
+    assert not re.search("ECG|heart rate|heartbeat", page.locator("main").inner_text(), re.I)
+    page.keyboard.press("o")
+    expect(page.locator("#corrections")).to_contain_text("SpO2 excluded")
+    expect(page.locator("#findings")).to_contain_text("valid for 29 min")
+    assert "SpO2, excluded" in traces(page, "timeline")
 
 
 def test_no_key_edits_what_is_off_the_screen(page, plain_study):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from dataclasses import replace
 
 import pytest
@@ -13,7 +14,6 @@ from analysis.scoring import Result, Window
 from apnea_web.accounts.models import Clinic
 from apnea_web.cli.main import main
 from apnea_web.references.models import Reference
-from apnea_web.reports.accuracy import model_accuracy
 from apnea_web.reports.key_figures import key_figures
 from apnea_web.reports.pdf.examples import typical_stretch
 from apnea_web.reports.services import sign
@@ -54,11 +54,11 @@ def test_oximetry_sleep_and_rhythm_reach_every_form(scripted, short_list, export
     )
     main(["analyze", str(short_list[0])])
     for text in (strip_tags(export(study).text), pages(study)[0], capsys.readouterr().out):
-        for words in ("9.0", "6.0", "95%", "lowest 88%", "20 min", "about 5 h 00 min", "230 a min"):
+        for words in ("9.0", "6.0", "95%", "lowest 88%", "20 min", "about 5 h 05 min", "230 a min"):
             assert words in text
 
     (summary,) = table(export(study, "summary.csv"))
-    assert (summary["oximetry_odi_3"], summary["sleep_minutes"]) == ("9.0", "300")
+    assert (summary["oximetry_odi_3"], summary["sleep_minutes"]) == ("9.0", "305")
     assert summary["cautions"] == "fast-rate"
     row = table(export(study, "minutes.csv"))[100]
     assert (row["clock_time"], row["spo2_lowest"], row["asleep"]) == ("00:10", "88", "1.0")
@@ -72,7 +72,7 @@ def test_oximetry_sleep_and_rhythm_reach_every_form(scripted, short_list, export
         part.code.coding[0].code: part.valueQuantity and part.valueQuantity.value
         for part in estimate.resource.component + oximetry.resource.component
     }
-    assert (values["odi-3"], values["spo2-lowest"], values["estimated-sleep"]) == (9, 88, 300)
+    assert (values["odi-3"], values["spo2-lowest"], values["estimated-sleep"]) == (9, 88, 305)
 
 
 def test_the_first_page_tells_found_lights_from_set_ones(scripted, pages, technician):
@@ -83,11 +83,13 @@ def test_the_first_page_tells_found_lights_from_set_ones(scripted, pages, techni
     assert "22:45 to 04:30 set in review" in pages(study)[0]
 
 
-def test_the_nights_of_a_holter_are_dated(scripted, pages):
+def test_the_nights_of_a_holter_have_their_own_results(scripted, pages, export):
     windows = [Window(0, 6 * 3600), Window(24 * 3600, 31 * 3600)]
-    front = pages(scripted(minutes(40 * 60), windows=windows, start=START))[0]
-    assert "2 Mar 2026, 22:30 to 4 Mar, 14:30" in front
-    assert "2 Mar, 22:30 to 04:30; 3 Mar, 22:30 to 05:30" in front
+    study = scripted(minutes(1440, 0.9), minutes(960), windows=windows, start=START)
+    assert "2 Mar 2026, 22:30 to 4 Mar, 14:30" in pages(study)[0]
+    for text in (" ".join(pages(study)), " ".join(strip_tags(export(study).text).split())):
+        assert re.search(r"2 Mar, 22:30 to 04:30:? Sleep apnea likely. AHI about 85", text)
+        assert re.search(r"3 Mar, 22:30 to 05:30:? Moderate or severe apnea unlikely", text)
 
 
 def test_no_more_is_scored_than_was_recorded(short_list):
@@ -103,18 +105,14 @@ def test_a_low_estimate_that_is_not_normal_is_no_value_in_fhir(scripted, export)
     assert float(estimate.valueRange.high.value) == study.verdict.ahi.high
 
 
-@pytest.mark.parametrize("unseen", ["people", "nights"])
-def test_the_report_names_its_calibration_and_what_was_unseen(scripted, export, pages, unseen):
+def test_the_report_names_its_calibration(scripted, export, pages):
     study = scripted()
-    assert "Calibration: the model's own" in pages(study)[1]
+    assert "Calibration: the model's own" in pages(study)[-1]
     stored = study.current_analysis.result
     stored["provenance"]["calibration"]["name"] = "Ward 7, 60 nights"
-    stored["provenance"]["model"]["unseen"] = unseen
     Analysis.objects.update(result=stored)
-    for text in (pages(study)[1], export(study).text):
+    for text in (pages(study)[-1], export(study).text, export(study, "fhir.json").text):
         assert "Calibration: Ward 7, 60 nights" in text
-        assert f"In unseen {unseen} of" in text
-    assert "Calibration: Ward 7" in export(study, "fhir.json").text
 
 
 def test_the_laboratory_s_scoring_and_the_referral_are_on_the_first_page(
@@ -163,10 +161,10 @@ def test_four_hours_are_adequate(short_list, count, start):
     result = night(minutes(count), unscored(5), provenance=short_list[1].provenance)
     adequacy = key_figures(result, Verdict.of(result), are_lights_set=False).adequacy
     assert adequacy.startswith(start)
-    assert adequacy.endswith("Unscored: no signal 5 min.")
+    assert adequacy.endswith("Not scored: 5 min, no signal.")
 
 
-def test_a_full_first_page_still_holds_the_night(scripted, pages, physician):
+def test_text_fills_a_first_page_that_has_no_room_for_the_night(scripted, pages, physician):
     Clinic.objects.update_or_create(pk=1, defaults={"paper": "us-letter"})
     events = [*falls(40), Event("pause", 5000, 5004), Event("fast-rate", 6000, 6120, 230)]
     study = scripted(minutes(100, 0.9, spo2=95), minutes(300, spo2=95), events=events, start=START)
@@ -176,16 +174,9 @@ def test_a_full_first_page_still_holds_the_night(scripted, pages, physician):
         actor=physician,
         revision=study.revision,
         conclusion="apnea",
+        acknowledged=[alert.key for alert in study.verdict.alerts],
         interpretation="Cyclic variation of the heart rate in the first two hours. " * 8,
     )
-    front, _ = pages(study)
-    assert "Clock time" in front
-
-
-def test_a_result_stored_without_scores_keeps_its_sentences(short_list):
-    model = {"summary": ["It was trained.", "In unseen nights of x it did well."]}
-    result = replace(short_list[1], provenance={"model": model})
-    assert model_accuracy(result).remarks == " ".join(model["summary"])
-    model["scores"] = {"x": {"accuracy": 0.874, "ahi_error": None}}
-    accuracy = model_accuracy(result)
-    assert (accuracy.rows, accuracy.remarks) == ([["x", "87%", "–", "–", "–"]], "It was trained.")
+    front, back = pages(study)
+    assert "Corrections in review" in front
+    assert "Clock time" in back

@@ -1,11 +1,14 @@
 import io
+import re
 import shutil
 import subprocess
 
 import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 from apnea_web.accounts.models import Clinic
+from apnea_web.accounts.services import update_clinic
 from apnea_web.errors import Refused
 from apnea_web.reports.documents import current_pdf
 from tests.pdfs import pdf_pages, pdf_text
@@ -28,13 +31,31 @@ def test_two_pages_of_vector_charts_with_all_that_a_file_needs(study, sign, pape
     for number, text in enumerate(pages, 1):
         for words in ("Testpatient", "T-001", f"Page {number} of 2", "does not rule out"):
             assert words in text
-    for words in ("Test Sleep Clinic", "2 Mar 2026, 22:30 to 03:00", "Lights off", "Adequate"):
+    for words in ("Test Sleep Clinic", "2 Mar 2026, 22:30 to 03:00", "Adequate", "(EDR)"):
         assert words in pages[0]
-    for words in ("Labelled apnea", "5 min", "beat times", "Minutes right", "Calibration:"):
+    for words in ("Labelled apnea", "5 min", "the heartbeats", "night.edf", "Calibration:"):
         assert words in pages[1]
+    for jargon in ("slpdb", "ucddb", "medians", "convolutional"):
+        assert jargon not in " ".join(pages)
     for page in PdfReader(io.BytesIO(content)).pages:
         assert round(page.mediabox.width) == width_pt
         assert not page.images
+
+
+def test_a_signed_report_keeps_its_letterhead_and_credentials(
+    study, sign, physician, administrator
+):
+    logo = io.BytesIO()
+    Image.new("RGB", (90, 30)).save(logo, "PNG")
+    update_clinic(actor=administrator, address="1 Test Road\nTesttown", new_logo=logo.getvalue())
+    physician.credentials = "MD, licence 7"
+    sign()
+    update_clinic(actor=administrator, address="Moved", remove_logo=True)
+    content = current_pdf(study)
+    for words in ("1 Test Road", "Testtown", "Test Physician, MD, licence 7"):
+        assert words in re.sub("[\u2068\u2069]", "", pdf_pages(content)[0])
+    (image,) = PdfReader(io.BytesIO(content)).pages[0].images
+    assert image.image.size == (90, 30)
 
 
 @pytest.mark.parametrize("name", ["Müller-Łęcka", "Иванова", "#panic() *x* $y$ <b> @z \\u{41}"])

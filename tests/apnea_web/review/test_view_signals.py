@@ -50,7 +50,7 @@ def test_a_window_outside_the_night_is_empty_and_a_huge_one_refused(window):
 
 def test_lost_signals_are_told_and_the_findings_still_show(window, study, technician, client_of):
     client, address = client_of(technician), f"/studies/{study.pk}/"
-    assert "Breathing: stable" in client.get(address).text
+    assert "% stable" in client.get(address).text
     delete_tree(study.signals_prefix)
     assert "Sleep apnea likely" in client.get(address).text
     for answer in (window(0), client.get(f"{address}night/")):
