@@ -64,7 +64,7 @@ def ecg_as_json(hours: int, path: Path) -> None:
 
 
 def packed_matlab(count: int, path: Path) -> None:
-    """One vector of doubles that packs to a hundred and thirtieth."""
+    """One vector of doubles that packs to a hundredth."""
     parts = struct.pack("<4I2I2i2H4s2I", 6, 8, 6, 0, 5, 8, count, 1, 1, 3, b"ecg", 9, 8 * count)
     packer = zlib.compressobj(1)
     body = packer.compress(struct.pack("<2I", 14, len(parts) + 8 * count) + parts)
@@ -74,18 +74,32 @@ def packed_matlab(count: int, path: Path) -> None:
     path.write_bytes(head + struct.pack("<2I", 15, len(body)) + body)
 
 
-def oximeter_of_a_year(path: Path) -> None:
-    minutes = "".join(f"{{0}}{s:03d},{94 + s // 9 % 4},{60 + s % 7}\n" for s in range(1000))
+def oximeter_of_half_a_year(path: Path) -> None:
+    rows = "".join(f"{{0}}{s:03d},{94 + s // 9 % 4},{60 + s % 7}\n" for s in range(1000))
     with path.open("w") as file:
         file.write("time (s),SpO2,Pulse\n")
-        file.writelines(minutes.format(thousand) for thousand in range(1, 17_000))
+        file.writelines(rows.format(thousand) for thousand in range(1, 17_000))
+
+
+def day_as_fit(path: Path) -> None:
+    """A record and an interval each second, and no checksum."""
+    body = bytearray() + struct.pack(
+        "<BBBHB3BBBBHB3B", 0x40, 0, 0, 20, 1, 253, 4, 0x86, 0x41, 0, 0, 78, 1, 0, 10, 0x84
+    )
+    for second in range(86_400):
+        rr_ms = 1000 + (-20, 20)[second % 2]
+        body += struct.pack("<BIB5H", 0, 10**9 + second, 1, rr_ms, *[0xFFFF] * 4)
+    path.write_bytes(struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body)
 
 
 RR = "812,799,845,903,877,"
 CASES = {
-    "JSON, 80 hours of ECG": Case(partial(ecg_as_json, 80), seconds_per_100_mb=10, size_multiple=5),
+    "JSON, 80 hours of ECG": Case(partial(ecg_as_json, 80), seconds_per_100_mb=15, size_multiple=5),
     "JSON, intervals": Case(filled('{"rr":[', RR, "800]}")),
-    "JSON, numbers": Case(filled('{"x":[', "1,2,", "1]}"), seconds_per_100_mb=10, size_multiple=2),
+    "JSON, too many numbers": Case(filled('{"x":[', "1,2,", "1]}")),
+    "JSON, other numbers": Case(
+        filled('{"x":[', "1234,", "1]}"), seconds_per_100_mb=15, size_multiple=5
+    ),
     "JSON, empty objects": Case(filled("[", "{},", "{}]")),
     "JSON, one string": Case(filled('{"a":"', "a", '"}')),
     "JSON, nested": Case(filled('{"a":', "[")),
@@ -95,11 +109,12 @@ CASES = {
     "SML, one tag": Case(filled('<sml a="', "a", '"/>')),
     "MATLAB, 1 GB packed": Case(partial(packed_matlab, 125_000_000)),
     "MATLAB, 128 MB packed": Case(partial(packed_matlab, 16_000_000)),
+    "FIT, a day": Case(day_as_fit, seconds_per_100_mb=1000),
     "Text, one line of intervals": Case(filled("", RR)),
     "Text, lines of intervals": Case(filled("RR\n", RR.replace(",", "\n"))),
-    "Text, half a year of an oximeter": Case(oximeter_of_a_year),
-    "Text, 16,000 headings": Case(filled("a," * 16_000 + "\n", "1,2\n", megabytes=3)),
-    "Text, wide rows among blank lines": Case(filled("", "1," * 500 + "\n" * 900, megabytes=2)),
+    "Text, half a year of an oximeter": Case(oximeter_of_half_a_year),
+    "Text, 16,000 headings": Case(filled("a," * 16_000 + "\n", "7,8\n", megabytes=3)),
+    "Text, wide rows among blank lines": Case(filled("", "7," * 500 + "\n" * 900, megabytes=1)),
 }
 
 

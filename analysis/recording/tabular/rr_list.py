@@ -110,9 +110,11 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
 
     start_s, lead_s = timed.origin_s, 0.0
     if stamps and stamps.clock.zero:
-        # A stamp of whole seconds says no more than that.
+        # A stamp of whole seconds says no more than that, unless the first interval is a gap.
         first_s = np.floor(times_s[np.argmax(np.isfinite(times_s))] + 1e-3)
-        start_s = first_s if abs(first_s - start_s) <= rr_s[0] + 1.1 else np.round(start_s)
+        start_s = (
+            first_s if abs(first_s - start_s) <= min(rr_s[0], 1.5) + 1.1 else np.round(start_s)
+        )
     elif stamps and table.facts.start_time and 1e-3 < start_s < 12 * 3600:
         lead_s = start_s
     header, start_notes = header_at(

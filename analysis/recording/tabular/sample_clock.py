@@ -67,12 +67,12 @@ def find_sampling(stamps_s: FloatArray) -> Sampling | None:
 
 def _marks(stamps_s: FloatArray) -> tuple[IntArray, float]:
     """The rows that end a packet or come before an odd step, and a first guess at the period."""
-    rough_s, steps_s = usual_step(stamps_s), np.diff(stamps_s)
-    probe_s = steps_s[:_PROBE_ROWS]
+    rough_s, probe_s = usual_step(stamps_s), np.diff(stamps_s[: _PROBE_ROWS + 1])
     probe_s = probe_s[np.isfinite(probe_s)]
-    if len(probe_s) < 0.5 * min(len(steps_s), _PROBE_ROWS):
+    if len(probe_s) < 0.5 * min(len(stamps_s) - 1, _PROBE_ROWS):
         marks = np.flatnonzero(np.isfinite(stamps_s))
     elif (usual_s := float(np.median(probe_s))) > 0.3 * rough_s:
+        steps_s = np.diff(stamps_s)
         # Rounded stamps take two sizes of step.
         low_s, high_s = np.percentile(probe_s, [10, 90])
         low_s, high_s = min(0.99 * low_s, 0.5 * usual_s), max(1.01 * high_s, 1.5 * usual_s)
@@ -82,7 +82,7 @@ def _marks(stamps_s: FloatArray) -> tuple[IntArray, float]:
         period_s = float(probe_s[(probe_s >= low_s) & (probe_s <= high_s)].mean())
         return np.flatnonzero(is_odd & np.isfinite(stamps_s)), period_s
     else:
-        marks = np.flatnonzero(steps_s > 0.9 * rough_s)
+        marks = np.flatnonzero(np.diff(stamps_s) > 0.9 * rough_s)
     span = max(1, min(8, len(marks) // 4))
     periods_s = (stamps_s[marks[span:]] - stamps_s[marks[:-span]]) / (marks[span:] - marks[:-span])
     return marks, float(np.median(periods_s)) if len(periods_s) else 0.0

@@ -106,7 +106,8 @@ def steadied(stamps: Stamps, values: FloatArray) -> tuple[FloatArray, BoolArray,
     notes = _steady(known_s, values[is_known], known_new, stamps.clock)
     times_s[is_known] = known_s
     # A row without a stamp goes with the one above it.
-    return times_s, np.append(known_new, True)[np.cumsum(is_known) - 1], notes
+    counts = np.diff(np.flatnonzero(is_known), prepend=0, append=len(values))
+    return times_s, np.repeat(np.append(True, known_new), counts), notes
 
 
 def _steady(times_s: FloatArray, values: FloatArray, is_new: BoolArray, clock: Clock) -> list[Note]:

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from analysis import RecordingError, read_recording
@@ -62,3 +63,14 @@ def test_air_pressure_is_refused_under_any_name(sample, read):
     for heading in (b"mbar", b"p"):
         with pytest.raises(RecordingError, match="no ECG and no RR"):
             read(sample("32").read_bytes().replace(b"mbar", heading), "air.csv")
+
+
+def test_a_real_straps_gaps_keep_their_true_times(shared_data):
+    path = shared_data / "mmash/user_13/RR.csv"
+    night, rows = read_recording(path), pd.read_csv(path)
+    stamps_s = pd.to_timedelta(rows.time).dt.total_seconds().to_numpy()
+    stamps_s = np.unwrap(stamps_s, period=86_400)
+    start_s = pd.to_timedelta(str(night.header.start_time)).total_seconds()
+    assert np.percentile(np.abs(start_s + night.beats_s[1:] - stamps_s), 99) < 1.5
+    lost_minutes = (np.ptp(stamps_s) - rows.ibi_s[1:].sum()) / 60
+    assert f"lacks {lost_minutes:.1f} minutes" in notes_of(night)["gaps"]

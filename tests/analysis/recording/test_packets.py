@@ -70,3 +70,11 @@ def test_beats_that_a_watch_left_out_keep_their_time(read, every):
     # The intervals that were sent are not stretched to fill the time.
     assert np.median(np.abs(np.diff(night.beats_s) - rr_ms[is_sent] / 1000)) < 0.002
     assert "gaps" in notes_of(night)
+
+
+def test_a_long_first_interval_moves_no_beat_off_its_stamp(read):
+    rr_ms = np.append(20_000, made.intervals_ms())
+    night = read(
+        made.rows("{at:%Y-%m-%d %H:%M:%S},{v}", rr_ms, made.ends_s(rr_ms), "time,rr\n"), "r"
+    )
+    assert abs((made.start_of(night) - made.START).total_seconds()) <= 1

@@ -14,8 +14,6 @@ from analysis.recording.limits import check_structure
 DEEPEST = 16
 _WINDOW_CHARACTERS = 2**18
 _MOST_KEYS = 10_000
-# A day of packets has a million, and 256 MB of samples that are objects have five.
-_MOST_CONTAINERS = 8_000_000
 _BETWEEN = re.compile(r"[\s,]*")
 _COLON = re.compile(r"\s*:\s*")
 # How an item begins, and so most likely how its neighbours do.
@@ -31,7 +29,6 @@ class JsonPieces:
     def __init__(self, file: TextIO) -> None:
         self._file, self._text, self._at = file, "", 0
         self._decode = json.JSONDecoder(parse_int=float).raw_decode
-        self._containers = 0
         #: Whether an app stopped within the last line of many.
         self.is_cut_off = False
 
@@ -60,8 +57,6 @@ class JsonPieces:
                 break
             if not (more := self._file.read(_WINDOW_CHARACTERS)):
                 break
-            self._containers += more.count("{") + more.count("[") + more.count('"') // 8
-            check_structure(self._containers, _MOST_CONTAINERS, "objects and lists")
             self._text, self._at = self._text[self._at :] + more, 0
         return self._text[self._at : self._at + 1]
 

@@ -8,7 +8,7 @@ from analysis.recording.channels.labels import is_pulse_rate
 from analysis.recording.errors import RecordingError, UnknownContentError
 from analysis.recording.formats.json.pieces import JsonPieces
 from analysis.recording.formats.json.series import Collection
-from analysis.recording.limits import check_size
+from analysis.recording.limits import check_size, check_structure
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import ecg, names
 from analysis.recording.tabular.clock_text import parse_moment
@@ -17,6 +17,9 @@ from analysis.recording.tabular.table import FEWEST_ROWS, Column, Facts, Table
 from analysis.recording.text import decode, open_as_text
 
 _LARGEST_FILE_BYTES = 2**28
+# 96 hours at 125 Hz in packets of 16 have 46 million values, and 8 million objects and lists.
+_MOST_VALUES = 80_000_000
+_MOST_CONTAINERS = 9_000_000
 
 
 def is_json(start: bytes) -> bool:
@@ -25,6 +28,7 @@ def is_json(start: bytes) -> bool:
 
 def open_json(path: Path, given: Given) -> Source:
     check_size(path, _LARGEST_FILE_BYTES, "JSON")
+    _check_counts(path)
     found, notes = _collect(path)
     columns = {key: s.column() for key, s in found.series.items() if len(s) >= FEWEST_ROWS}
     key = given.channel if given.channel in columns else _likeliest(columns)
@@ -43,6 +47,17 @@ def open_json(path: Path, given: Given) -> Source:
     facts = Facts("The JSON file", "JSON", *start, found.fs, notes=notes)
     saturations = list(filter(names.says_spo2, beside))
     return read_table(Table((*stamps, column, *saturations, *pulses), facts), path, given)
+
+
+def _check_counts(path: Path) -> None:
+    """Counting is far quicker than decoding."""
+    values = containers = 0
+    with path.open("rb") as file:
+        while block := file.read(2**22):
+            values += block.count(b",") + block.count(b"\n")
+            containers += block.count(b"{") + block.count(b"[")
+            check_structure(values, _MOST_VALUES, "values and lines")
+            check_structure(containers, _MOST_CONTAINERS, "objects and lists")
 
 
 def _collect(path: Path) -> tuple[Collection, tuple[Note, ...]]:

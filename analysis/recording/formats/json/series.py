@@ -25,8 +25,6 @@ _START_KEY = re.compile(r"date_?time|start_?(date_?)?time|start", re.I)
 _PLAIN_KEY = re.compile(r"data|samples?|values?|", re.I)
 _MOST_KEYS = 2000
 _MOST_CLOCKS = 3
-# 96 hours at 250 Hz.
-_MOST_NUMBERS = 86_400_000
 
 #: For each key that tells a time, its value for each of some nodes; None where a node has none.
 NodeStamps = dict[str, list[Any]]
@@ -114,7 +112,6 @@ class Collection:
     def add(self, piece: Piece) -> None:
         keys, nodes = piece
         self._add(nodes, reduce(_name_below, keys, ""), {}, len(keys))
-        check_structure(sum(map(len, self.series.values())), _MOST_NUMBERS, "numbers")
 
     def _add(self, nodes: list[Any], name: str, stamps: NodeStamps, depth: int) -> None:
         check_structure(depth, DEEPEST, "levels of nesting")
