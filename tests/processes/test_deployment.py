@@ -100,7 +100,8 @@ def test_the_compose_file_runs_with_two_workers(tmp_path, night_edf):
         run(["apnea-web", "manage", "migrate"], restored)
         run(["apnea-web", "restore", tmp_path / "clinic.zip"], restored)
         assert snapshot(restored) == snapshot(web)
-        assert in_django("print(User.objects.create_user('next').pk)", restored) == "2"
+        # After the administrator and the inbox's user.
+        assert in_django("print(User.objects.create_user('next').pk)", restored) == "3"
 
 
 def test_workers_share_only_the_database_the_broker_and_s3(tmp_path, night_edf):

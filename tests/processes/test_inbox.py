@@ -1,7 +1,5 @@
 """The inbox under ``serve``: no night is lost or doubled."""
 
-import hashlib
-import json
 import random
 import time
 from datetime import date, datetime
@@ -11,18 +9,7 @@ import psutil
 
 from tests.apnea_web.uploads.sending import small_edf
 from tests.processes.clinic import Clinic
-from tests.processes.common import family, in_django, kill, wait_for
-
-_STORED = """
-import hashlib, json
-from django.core.files.storage import default_storage
-print(json.dumps([
-    sorted(hashlib.sha256(default_storage.open(f.storage_name).read()).hexdigest()
-           for f in StudyFile.objects.all()),
-    Study.objects.count(),
-    Upload.objects.filter(study=None).count(),
-]))
-"""
+from tests.processes.common import family, kill, wait_for
 
 
 def export_slowly(path, content):
@@ -42,7 +29,7 @@ def test_half_written_files_repeats_and_a_killed_worker(tmp_path):
     hurried = {"APNEA_INBOX_SETTLE_SECONDS": 1, "APNEA_INBOX_WAIT_SECONDS": 1}
     with Clinic(tmp_path, APNEA_INBOX=inbox, **hurried) as clinic:
         clinic.api.add_patient()
-        # Killed twice, each time between storing a file and committing its row.
+        # The whole worker, then one process, is killed between storing a file and its row.
         gates = [clinic.gate.with_suffix(suffix) for suffix in (".chunk", ".stored")]
         for gate in gates:
             gate.write_text("")
@@ -56,7 +43,7 @@ def test_half_written_files_repeats_and_a_killed_worker(tmp_path):
             (inbox / f"{n}.edf").write_bytes(night)
         for gate in gates:
             stalled = psutil.Process(int(wait_for(gate.read_text, f"a worker at {gate.name}")))
-            kill([stalled, *family(clinic.child("worker"))])
+            kill(family(clinic.child("worker")) if gate == gates[0] else [stalled])
             gate.unlink()
         for writer in writers:
             writer.join()
@@ -64,6 +51,9 @@ def test_half_written_files_repeats_and_a_killed_worker(tmp_path):
         (inbox / "once-more.edf").write_bytes(nights[0])
         wait_for(lambda: not any(inbox.iterdir()), "the repeat to be removed")
 
-        checksums = sorted(hashlib.sha256(night).hexdigest() for night in nights)
-        assert json.loads(in_django(_STORED, clinic.environment)) == [checksums, 6, 0]
+        names = clinic.query("SELECT storage_name FROM studies_studyfile")
+        stored = [(tmp_path / "data" / "files" / name).read_bytes() for (name,) in names]
+        assert sorted(stored) == sorted(nights)
+        assert len(clinic.query("SELECT id FROM studies_study")) == len(nights)
+        assert clinic.query("SELECT id FROM uploads_upload WHERE study_id IS NULL") == []
         assert "slow-" not in clinic.output
