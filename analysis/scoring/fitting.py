@@ -19,10 +19,13 @@ _FEWEST_FOR_AN_INTERVAL = 20
 _TAIL = 0.05
 #: The share of healthy nights under the bound for normal. Mild apnea hides among the rest.
 _NORMAL_SHARE, _NORMAL_SHARE_WITH_SPO2 = 0.8, 0.97
+#: The share of healthy nights whose AHI is estimated as 0. With SpO2 the curve is steep, since the
+#: nights that it is fitted to are healthy or plainly ill, so it has to begin higher.
+_FLOOR_SHARE, _FLOOR_SHARE_WITH_SPO2 = 0.5, 0.8
 #: Apnea begins above every healthy night, unless that leaves more of the ill undecided than this.
 _HEALTHY_MARGIN, _UNDECIDED_ILL_SHARE = 1.1, 0.07
-# Healthy burdens are about log-normal, and one in a thousand lies beyond so many deviations.
-_BEYOND_HEALTHY_DEVIATIONS = 3
+# Healthy burdens are about log-normal, and one in 160 lies beyond so many deviations.
+_BEYOND_HEALTHY_DEVIATIONS = 2.5
 # Room for the next ill night to be less clear than any so far.
 _ILL_MARGIN, _ILL_MARGIN_WITH_SPO2 = 0.85, 0.95
 # Of the usual healthy swing.
@@ -68,7 +71,7 @@ class Point:
 
 def fit_calibration(points: Sequence[Point]) -> Calibration | None:
     """None without enough healthy and ill nights."""
-    fitted = _fit(points, _NORMAL_SHARE)
+    fitted = _fit(points, _NORMAL_SHARE, _FLOOR_SHARE)
     return fitted and below_every_ill_night(fitted, points)
 
 
@@ -77,7 +80,8 @@ def fit_with_spo2(points: Sequence[Point], by_heart: Sequence[Point]) -> Calibra
 
     Some patients do not desaturate, so it is the heart that must lie below every ill night's.
     """
-    fitted, heart = _fit(points, _NORMAL_SHARE_WITH_SPO2), fit_calibration(by_heart)
+    fitted = _fit(points, _NORMAL_SHARE_WITH_SPO2, _FLOOR_SHARE_WITH_SPO2)
+    heart = fit_calibration(by_heart)
     if fitted is None or heart is None:
         return None
     if sum(point.is_exact for point in points) < _FEWEST_FOR_AN_INTERVAL:
@@ -86,14 +90,14 @@ def fit_with_spo2(points: Sequence[Point], by_heart: Sequence[Point]) -> Calibra
     return replace(fitted, least_swing=heart.least_swing, heart_below=round(heart_below, 4))
 
 
-def _fit(points: Sequence[Point], normal_share: float) -> Calibration | None:
+def _fit(points: Sequence[Point], normal_share: float, floor_share: float) -> Calibration | None:
     healthy = [point for point in points if point.is_healthy]
     burdens, ill_burdens = [p.burden for p in healthy], [p.burden for p in points if p.is_ill]
     if min(len(burdens), len(ill_burdens)) < _FEWEST_OF_A_KIND:
         return None
     faintest_ill = float(np.quantile(ill_burdens, _UNDECIDED_ILL_SHARE, method="weibull"))
     flat = Calibration(
-        floor=round(float(np.median(burdens)), 4),
+        floor=round(float(np.quantile(burdens, floor_share)), 4),
         events_per_hour=0,
         exponent=1,
         below=0,
