@@ -1,15 +1,16 @@
 """A recording's minutes, labelled from its scoring."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from datetime import time
+from datetime import date, time
 from pathlib import Path
 
 import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.datasets.lab_scoring import read_scoring
+from analysis.datasets.lab_scoring.contents import WARNING_CODES
 from analysis.datasets.lab_scoring.public_forms import read_minute_labels
 from analysis.datasets.labelled_night import LabelledNight
 from analysis.datasets.pairing import EDF_SUFFIXES
@@ -22,7 +23,12 @@ Tell = Callable[[str], None]
 
 
 def label_night(
-    path: Path, scorings: Sequence[Path], database: str, record: str, tell: Tell
+    path: Path,
+    scorings: Sequence[Path],
+    database: str,
+    record: str,
+    tell: Tell,
+    names: Mapping[str, str],
 ) -> LabelledNight:
     """Its ``subject`` is its header's code, if any. Raises RecordingError if it is of no use."""
     night = LabelledNight(
@@ -42,14 +48,25 @@ def label_night(
     if not scorings and path.suffix.lower() not in EDF_SUFFIXES:
         raise RecordingError("No scoring is named after it.")
 
-    start_time, duration_s, code = _outline(path)
+    start_date, start_time, duration_s, code = _outline(path)
     try:
-        scoring = read_scoring(scorings or path, start_time=start_time, duration_s=duration_s)
+        scoring = read_scoring(
+            scorings or path,
+            start_time=start_time,
+            duration_s=duration_s,
+            start_date=start_date,
+            names=names,
+        )
     except RecordingError as error:
         if scorings:
             raise
         raise RecordingError("No scoring is named after it, and it holds none.") from error
-    codes = {note.code for note in scoring.notes}
+    codes = {note.code: note.text for note in scoring.notes}
+    if scoring.unknown:
+        raise RecordingError(
+            f"{codes['unknown-names']} Give --scoring-names a CSV file with a line for each, such "
+            f"as “{next(iter(scoring.unknown))},hypopnea” or “…,other”."
+        )
     if "unplaced" in codes:
         raise RecordingError("Its scoring gives times of day, and it has no start time.")
     if scoring.end_s > 2 * duration_s and scoring.has_single_events:
@@ -58,6 +75,9 @@ def label_night(
         if not scoring.has_single_events:
             raise RecordingError("Its breathing was not scored.")
         tell(f"{path.name} has stages and no apnea or hypopnea. It counts as a night without any.")
+    if scoring.has_single_events:
+        for text in filter(None, map(codes.get, WARNING_CODES)):
+            tell(f"{path.name}: {text}")
 
     minute_count = (
         int(duration_s) // MINUTE_S
@@ -87,14 +107,15 @@ def _labelled_minutes(path: Path) -> FloatArray:
     return apnea
 
 
-def _outline(path: Path) -> tuple[time | None, float, str]:
-    """The start, the duration in seconds and the patient's code."""
+def _outline(path: Path) -> tuple[date | None, time | None, float, str]:
+    """The start's date and time, the duration in seconds and the patient's code."""
     if path.suffix == ".hea" and (header := parse_header(path)).frame_count:
-        return header.start_time, header.frame_count / header.frame_hz, ""
+        return header.start_date, header.start_time, header.frame_count / header.frame_hz, ""
     with open_source(path) as source:
         if source.beats_s is None and all(track.channel.kind != "ecg" for track in source.tracks):
             raise RecordingError("It has neither an ECG nor beats.")
-        return source.header.start_time, source.duration_s, source.header.subject.identifier or ""
+        own = source.header
+        return own.start_date, own.start_time, source.duration_s, own.subject.identifier or ""
 
 
 def _sensors_record(path: Path) -> Path | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.arrays import MINUTE_S, FloatArray
 from analysis.datasets import hugcdn, night_list, public
+from analysis.datasets.lab_scoring.answers import Answers, by_answer_key
 from analysis.datasets.labelled_night import FOLD_COUNT as FOLD_COUNT
 from analysis.datasets.labelled_night import LabelledNight as LabelledNight
 from analysis.datasets.labelling import Tell, label_night
@@ -47,13 +48,16 @@ def database_folder(data: Path, name: str) -> Path:
     return data / name
 
 
-def load_nights(folder: Path, tell: Tell = lambda text: None) -> list[LabelledNight]:
+def load_nights(
+    folder: Path, tell: Tell = lambda text: None, names: Answers | None = None
+) -> list[LabelledNight]:
     """The scored recordings in a folder and below it. ``tell`` hears of each that is left out.
 
     A ``nights.csv`` in the folder or above it tells who is who. If the folder's own list names
     folders in it, only the listed nights are taken. The public databases need no list.
+    ``names`` says what the scorings' unknown names mean; see ``read_scoring``.
     """
-    folder = folder.resolve()
+    folder, answers = folder.resolve(), by_answer_key(names or {})
     own = [
         replace(row, database=row.database or path.parent.name)
         for path in [folder / night_list.NAME, *sorted(folder.glob(f"*/{night_list.NAME}"))]
@@ -64,14 +68,15 @@ def load_nights(folder: Path, tell: Tell = lambda text: None) -> list[LabelledNi
     roots = [root for root in roots if root.is_dir()]
     listed = {(r.database, r.record): r for r in own or read_list(folder.parent / night_list.NAME)}
 
-    nights = [night for root in roots or [folder] for night in _scored_nights(root, tell)]
+    nights = [night for root in roots or [folder] for night in _scored_nights(root, tell, answers)]
     if roots:
         found = {(night.database, night.record): night for night in nights}
         nights = [found[key] for key in listed if key in found]
     if not nights:
         raise RecordingError(
-            f"{folder} holds no recording with a scoring. Put each night's scoring beside it, "
-            "under a name that begins with the recording's, as night1.xml for night1.edf."
+            f"{folder} holds no recording with a scoring that can be used. Put each night's "
+            "scoring beside it, under a name that begins with the recording's, as night1.xml for "
+            "night1.edf."
         )
     return with_people(nights, listed, tell)
 
@@ -109,7 +114,7 @@ def load_holters(folder: Path) -> list[LabelledNight]:
     return days
 
 
-def _scored_nights(folder: Path, tell: Tell) -> list[LabelledNight]:
+def _scored_nights(folder: Path, tell: Tell, names: dict[str, str]) -> list[LabelledNight]:
     below = (path for path in folder.rglob("*") if not is_clutter(path.relative_to(folder).parts))
     files = sorted(path for path in below if path.is_file())
     pairs = pair_files(files)
@@ -121,7 +126,7 @@ def _scored_nights(folder: Path, tell: Tell) -> list[LabelledNight]:
         database = next((part for part in place.parts if part in public.CREDITS), folder.name)
         record = path.stem if stem_counts[path.stem] == 1 else place.with_suffix("").as_posix()
         try:
-            nights.append(label_night(path, scorings, database, record, tell))
+            nights.append(label_night(path, scorings, database, record, tell, names))
         except RecordingError as error:
             if database != "nsrdb":
                 tell(f"Left out {place}: {error}")

@@ -47,7 +47,7 @@ class _ForkServer:
         with theirs:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", Path(__file__).with_name("fork_server.py")],
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 env=os.environ | own,
             )

@@ -26,6 +26,13 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         "--records", metavar="PATTERN", default="*", help="only these, such as '[abc]*'"
     )
     parser.add_argument(
+        "--scoring-names",
+        type=Path,
+        metavar="FILE",
+        help="a CSV file that says what the scorings' unknown names mean, with lines such as "
+        "'Event B,hypopnea' or 'Cough,other'",
+    )
+    parser.add_argument(
         "--download",
         nargs="?",
         const=_PHYSIONET_URL,
@@ -52,12 +59,12 @@ def fetch_if_asked(arguments: argparse.Namespace, *, everything: bool = False) -
         download_databases(arguments.data, arguments.download, names, tell)
 
 
-def chosen_nights(folder: Path, pattern: str) -> "list[LabelledNight]":
+def chosen_nights(folder: Path, pattern: str, names: Path | None) -> "list[LabelledNight]":
     from analysis.datasets.loading import load_nights
 
     if not folder.is_dir():
         raise UsageError(f"{folder} is no folder. Give the folder that holds the nights.")
-    nights = [night for night in load_nights(folder, tell) if fnmatch(night.record, pattern)]
+    nights = [night for night in load_nights(folder, tell, names) if fnmatch(night.record, pattern)]
     if not nights:
         raise UsageError(f"No labelled record in {folder} fits {pattern!r}.")
     return nights

@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
         from analysis.evaluation.own_model import measure
 
         model = load_model(arguments.model)
-        nights = chosen_nights(arguments.data, arguments.records)
+        nights = chosen_nights(arguments.data, arguments.records, arguments.scoring_names)
         print((measure if arguments.topic == "model" else report)(model, nights, arguments.jobs))
         return 0
     for topic in PUBLISHED if arguments.topic == "published" else (arguments.topic,):

@@ -102,7 +102,7 @@ def _train_network(arguments: argparse.Namespace) -> None:
     from analysis.evaluation.own_model import measure, outcome_tables
     from analysis.training.network import ensemble
 
-    found = chosen_nights(arguments.data, arguments.records)
+    found = chosen_nights(arguments.data, arguments.records, arguments.scoring_names)
     nights = [night for night in found if not is_withheld(night.database, night.record)] or found
     withheld = [night for night in found if night not in nights]
     with_ecg, with_spo2 = sum(n.has_ecg for n in nights), sum(n.has_spo2 for n in nights)
@@ -174,7 +174,11 @@ def _train_paper_method(arguments: argparse.Namespace) -> None:
     outcomes = cross_validate(variant, rows, attrgetter("fold"), jobs)
     if arguments.also_test:
         seen = {night.subject for night in nights}
-        others = [n for n in chosen_nights(arguments.also_test, "*") if n.subject not in seen]
+        others = [
+            n
+            for n in chosen_nights(arguments.also_test, "*", arguments.scoring_names)
+            if n.subject not in seen
+        ]
         outcomes += run_models([(night, model) for night in others], jobs)
     model = replace(model, card=describe_training(model.card, nights, outcomes))
     _save(model, scores_table(outcomes) if outcomes else "", arguments)
@@ -185,7 +189,7 @@ def _papers_nights(arguments: argparse.Namespace) -> "list[LabelledNight]":
     folder = arguments.data
     if (folder / "apnea-ecg").is_dir() and not (folder / "nights.csv").exists():
         folder /= "apnea-ecg"
-    return chosen_nights(folder, arguments.records)
+    return chosen_nights(folder, arguments.records, arguments.scoring_names)
 
 
 def _edr(arguments: argparse.Namespace, usual: str | None) -> str | None:

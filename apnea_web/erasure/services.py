@@ -13,6 +13,7 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.models import User
 from apnea_web.inbox.erasing import erase_from_inbox
 from apnea_web.patients.models import Patient
+from apnea_web.references.answering import forget_unused_names
 from apnea_web.reports.models import Report
 from apnea_web.scratch import BACKUP_DRAFT_PREFIX, sweep
 from apnea_web.studies.models import Reservation
@@ -53,6 +54,7 @@ def _delete_rows(actor: User, patient_id: UUID) -> None:
     uploads_of(patient).delete()
     delete_reports(patient.reports.exclude(study__patient=patient))
     patient.delete()
+    forget_unused_names()
 
 
 def delete_reports(reports: QuerySet[Report]) -> None:

@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 
+from analysis.datasets.lab_scoring.answers import MEANINGS
 from apnea_web.studies.models import Study
 
 TYPED = "Typed"
@@ -9,11 +10,12 @@ TYPED = "Typed"
 class Reference(models.Model):
     """What a sleep laboratory found in a study's night. It never changes the study's result.
 
-    Rows are only added: replacing or removing one marks it as withdrawn.
+    Replacing or removing one marks it as withdrawn. What was read from its files is read again
+    when the study's clock or the clinic's answers change; see ``rereading``.
     """
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="references")
-    #: None for a scoring without stages.
+    #: None for a scoring without stages, or with unknown names.
     ahi = models.FloatField(null=True)
     is_ahi_typed = models.BooleanField(default=False)
     sleep_minutes = models.FloatField(null=True)
@@ -25,10 +27,18 @@ class Reference(models.Model):
     #: Pairs of a name in the file and its number of entries.
     counted = models.JSONField(default=list)
     passed_over = models.JSONField(default=list)
+    #: Likewise, the names that the clinic has yet to explain, and those that it has explained.
+    unknown = models.JSONField(default=list)
+    answered = models.JSONField(default=list)
     #: Sentences.
     notes = models.JSONField(default=list)
-    #: The study's corrected start, if it had one when the scoring was placed on its clock.
-    corrected_start = models.TimeField(null=True)
+    warnings = models.JSONField(default=list)
+    #: When the laboratory's recorder started, if the user said so.
+    starts_at = models.TimeField(null=True)
+    #: The day on which the scoring says that it begins.
+    scored_on = models.DateField(null=True)
+    #: What it was last read with; see ``rereading.circumstances``. Empty from release 0.2.0.
+    read_with = models.CharField(max_length=200, blank=True)
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -61,3 +71,17 @@ class ReferenceFile(models.Model):
 
     def __str__(self) -> str:
         return f"Scoring file {self.pk}"
+
+
+class ScoringName(models.Model):
+    """What the clinic says that a name means, where the software does not know it."""
+
+    #: See ``answer_key``. A technician's remark can name a patient, so erasure looks here too.
+    key = models.TextField(unique=True)
+    name = models.TextField()
+    meaning = models.CharField(max_length=20, choices=MEANINGS)
+    answered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    answered_at = models.DateTimeField(auto_now=True)
+
+    def __str__(self) -> str:
+        return f"Scoring name {self.pk}"

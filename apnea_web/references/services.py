@@ -1,8 +1,8 @@
 """Giving a study a laboratory's scoring or AHI, and taking it away."""
 
+import shutil
 import uuid
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import time
 from uuid import UUID
 
@@ -17,12 +17,13 @@ from apnea_web.accounts.models import User
 from apnea_web.errors import Refused
 from apnea_web.references import placing
 from apnea_web.references.models import Reference, ReferenceFile
+from apnea_web.references.placing import HIGHEST_AHI
+from apnea_web.references.rereading import circumstances
+from apnea_web.scratch import scratch_folder
 from apnea_web.storage import checksum, delete_tree
-from apnea_web.studies.files import check_upload, plain_name
+from apnea_web.studies.files import check_upload, local_copies, plain_name
 from apnea_web.studies.models import Study
 from apnea_web.studies.outcome import refresh_outcome
-
-HIGHEST_AHI = 200
 
 
 def attach_reference(
@@ -47,15 +48,17 @@ def attach_reference(
         created_by=actor,
         ahi=ahi,
         is_ahi_typed=ahi is not None,
-        corrected_start=study.corrected_start,
+        starts_at=starts_at if files else None,
+        read_with=circumstances(study),
     )
     rows = [ReferenceFile(name=plain_name(f.name or ""), sha256=checksum(f)) for f in files]
     if files:
         check_upload([row.name for row in rows], sum(file.size for file in files))
-        _fill(reference, placing.read_uploaded(study, files, starts_at))
+        placing.fill(reference, _read_uploaded(study, files, starts_at))
         _check_unused(study, rows)
     elif from_recording:
-        _fill(reference, placing.read_within_recording(study))
+        with local_copies(list(study.files.order_by("pk"))) as paths:
+            placing.fill(reference, placing.read_for(study, paths, None, is_in_recording=True))
     elif ahi is None:
         raise Refused("Choose the scoring's file, or type the laboratory's AHI.")
 
@@ -96,28 +99,14 @@ def _withdraw(study_id: UUID) -> tuple[Study, int]:
     return study, standing.update(withdrawn_at=timezone.now())
 
 
-def _fill(reference: Reference, scoring: Scoring) -> None:
-    notes = [note.text for note in scoring.notes]
-    if reference.ahi is None:
-        if any(note.code == "no-events" for note in scoring.notes):
-            raise Refused(
-                "The scoring has sleep stages, and no apnea or hypopnea. Add the file with the "
-                "events, or type the laboratory's AHI, even if that is 0."
-            )
-        if scoring.ahi is not None and scoring.ahi > HIGHEST_AHI:
-            raise Refused(
-                f"The scoring gives an AHI of {scoring.ahi:.0f}, so its stages cannot be whole. "
-                "Export it again, or type the laboratory's AHI."
-            )
-        reference.ahi = None if scoring.ahi is None else round(scoring.ahi, 1)
-    elif scoring.ahi is not None and scoring.counted:
-        notes.append(f"The scoring itself gives an AHI of {scoring.ahi:.1f}. The typed one counts.")
-    reference.format, reference.sleep_minutes = scoring.format, scoring.sleep_minutes
-    reference.events = [asdict(event) for event in scoring.events]
-    reference.stages = [asdict(run) for run in scoring.stages]
-    reference.counted = list(scoring.counted.items())
-    reference.passed_over = list(scoring.passed_over.items())
-    reference.notes = notes
+def _read_uploaded(study: Study, files: Sequence[File], starts_at: time | None) -> Scoring:
+    with scratch_folder() as folder:
+        paths = [folder / plain_name(file.name or "") for file in files]
+        for file, path in zip(files, paths, strict=True):
+            file.seek(0)
+            with path.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+        return placing.read_for(study, paths, starts_at, is_in_recording=False)
 
 
 def _check_unused(study: Study, rows: Sequence[ReferenceFile]) -> None:

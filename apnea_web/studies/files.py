@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Protocol
 
 from django.core.files import File
 from django.core.files.storage import default_storage
@@ -18,6 +19,17 @@ from apnea_web.storage import checksum
 from apnea_web.studies.models import Study, StudyFile
 
 _LONGEST_NAME_BYTES = 200
+
+
+class StoredFile(Protocol):
+    """A row of a recording's or a scoring's file."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def storage_name(self) -> str: ...
+    @property
+    def sha256(self) -> str: ...
 
 
 def plain_name(name: str) -> str:
@@ -63,8 +75,20 @@ def store_files(study: Study, rows: Sequence[StudyFile], files: Sequence[File]) 
 @contextmanager
 def local_folder(study: Study) -> Iterator[Path]:
     """The study's files under their own names, alone in a folder, for the readers."""
+    with _copied(list(study.files.all())) as folder:
+        yield folder
+
+
+@contextmanager
+def local_copies(rows: Sequence[StoredFile]) -> Iterator[list[Path]]:
+    with _copied(rows) as folder:
+        yield [folder / row.name for row in rows]
+
+
+@contextmanager
+def _copied(rows: Sequence[StoredFile]) -> Iterator[Path]:
     with scratch_folder() as folder:
-        for row in study.files.all():
+        for row in rows:
             target = folder / row.name
             try:
                 os.link(default_storage.path(row.storage_name), target)

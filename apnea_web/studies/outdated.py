@@ -43,7 +43,11 @@ def _refresh(study_id: UUID) -> None:
 
 
 def refresh_after_migrate() -> None:
-    """Only once every migration is applied, since the running code needs today's tables."""
-    executor = MigrationExecutor(connection)
-    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if is_fully_migrated():
         refresh_outdated()
+
+
+def is_fully_migrated() -> bool:
+    """The running code needs today's tables."""
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())

@@ -2,63 +2,75 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 from typing import cast
 
 from analysis.arrays import MINUTE_S
+from analysis.datasets.lab_scoring.answers import OTHER
 from analysis.datasets.lab_scoring.contents import (
+    DAY_S,
     EPOCH_S,
+    EVENT_KINDS,
+    UNKNOWN,
     EventKind,
     Mark,
     ScoredEvent,
     Scoring,
     Sheet,
-    Stage,
     StageRun,
 )
-from analysis.datasets.lab_scoring.names import EVENT_KINDS, UNSCORED
+from analysis.datasets.lab_scoring.names import answer_key, general_form
+from analysis.datasets.lab_scoring.staging import stage_runs
+from analysis.datasets.lab_scoring.vocabulary import UNSCORED
 from analysis.notes import Note
 from analysis.recording.errors import RecordingError
-from analysis.recording.limits import check_limit
-from analysis.recording.text import printable
+from analysis.recording.limits import Limits
+from analysis.user_text import isolated, quoted
 
 #: The shortest apnea by definition, and the length of one whose length is not given.
-_SHORTEST_EVENT_S = 10
+SHORTEST_EVENT_S = 10
 _USUAL_EVENT_S = (3, 180)
 # An epoch that is scored as wake can hold some sleep, so an event this near to sleep counts.
 _DROWSY_S = EPOCH_S
-_MOST_NAMES = 50
+_MOST_NAMES_LISTED = 50
+_MOST_NAMES_IN_A_NOTE = 12
 
 
-def count_scoring(sheets: Sequence[Sheet], duration_s: float | None) -> Scoring:
-    """Events come from the first file that has some, and so do stages: two scorers never mix."""
-    with_events = [sheet for sheet in sheets if _event_marks(sheet)]
-    with_stages = [sheet for sheet in sheets if _stage_marks(sheet)]
-    main = (with_events or with_stages or sheets)[0]
+def count_scoring(
+    sheets: Sequence[Sheet], duration_s: float | None, answers: Mapping[str, str]
+) -> Scoring:
+    """The sheets are on one clock. ``answers`` say what unknown names mean, by ``answer_key``."""
+    asked = _by_general_form(m for sheet in sheets for m in sheet.marks if m.meaning == UNKNOWN)
+    unknown = {name: count for name, count in asked.items() if answer_key(name) not in answers}
+    sheets = [_answered(sheet, answers) for sheet in sheets]
     notes = list(dict.fromkeys(note for sheet in sheets for note in sheet.notes))
-    if max(len(with_events), len(with_stages)) > 1:
-        notes.append(Note("several-scorings", "Several files score this night. The first counts."))
-    event_marks = _event_marks(main)
+    event_marks = _merged(sheets, _event_marks, "events", notes)
+    stage_marks = _merged(sheets, _stage_marks, "stages", notes)
+    main = next(s for pick in (_event_marks, _stage_marks, bool) for s in sheets if pick(s))
     events = _events(event_marks, main.has_single_events, notes)
-    stages = _stages(_stage_marks(with_stages[0]), events, duration_s, notes) if with_stages else []
-    passed_over = _tally([m for sheet in sheets for m in sheet.marks if m.meaning is None])
-    if not (events or stages or (main.marks and not main.has_single_events)):
-        held = f" It holds: {', '.join(list(passed_over)[:8])}." if passed_over else ""
+    stages, staged_s = stage_runs(stage_marks, events, duration_s, notes)
+    _check_span([*event_marks, *stage_marks], events, stages)
+    passed_over = _tally([m for s in sheets for m in s.marks if m.meaning in (None, UNKNOWN)])
+    if not (events or stages or unknown or (main.marks and not main.has_single_events)):
+        held = f" It holds: {', '.join(map(isolated, [*passed_over][:8]))}." if passed_over else ""
         raise RecordingError(
             f"The file has no apnea, hypopnea or sleep stage.{held} Choose the scoring's file."
         )
     slept = [run for run in stages if run.stage != "W"]
     sleep_s = sum(run.end_s - run.start_s for run in slept)
     ahi = None
+    if unknown:
+        notes.insert(0, _unknown_note(unknown))
     # Where epochs are marked, a night without a single mark was not scored for breathing.
-    if sleep_s and (events or main.has_single_events):
+    elif sleep_s and (events or main.has_single_events):
         ahi = _count_in_sleep(events, slept, notes) * 3600 / sleep_s
-    if stages and not events:
+    if stages and not events and not unknown:
         text = "The file has stages and no apnea or hypopnea. Perhaps breathing was not scored."
         notes.append(Note("no-events", text))
-    scoring = Scoring(
+    return Scoring(
         format=main.format,
         ahi=ahi,
         sleep_minutes=sleep_s / MINUTE_S if stages else None,
@@ -66,12 +78,45 @@ def count_scoring(sheets: Sequence[Sheet], duration_s: float | None) -> Scoring:
         stages=tuple(stages),
         counted=_tally(event_marks),
         passed_over=passed_over,
+        unknown=unknown,
+        answered={name: count for name, count in asked.items() if name not in unknown},
         notes=tuple(notes),
-        start_date=main.start_date,
+        staged_s=staged_s,
         has_single_events=main.has_single_events,
     )
-    check_limit("hours", round(scoring.end_s / 3600, 1), "The scoring spans", "hours")
-    return scoring
+
+
+def _by_general_form(marks: Iterable[Mark]) -> dict[str, int]:
+    spelt: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for name, count in Counter(mark.name for mark in marks).items():
+        counts[spelt.setdefault(answer_key(name), general_form(name))] += count
+    return dict(counts.most_common())
+
+
+def _answered(sheet: Sheet, answers: Mapping[str, str]) -> Sheet:
+    asked = {mark.name for mark in sheet.marks if mark.meaning == UNKNOWN}
+    said = {name: answers.get(answer_key(name), UNKNOWN) for name in asked}
+    marks = [
+        mark._replace(meaning=None if said[mark.name] == OTHER else said[mark.name])
+        if mark.meaning == UNKNOWN
+        else mark
+        for mark in sheet.marks
+    ]
+    if fault := next((m.fault for m in marks if m.fault and m.meaning not in (None, UNKNOWN)), ""):
+        raise RecordingError(fault)
+    return replace(sheet, marks=marks)
+
+
+def _unknown_note(unknown: Mapping[str, int]) -> Note:
+    listed = [f"{quoted(name, 60)} ({count:,})" for name, count in unknown.items()]
+    if (more := len(listed) - _MOST_NAMES_IN_A_NOTE) > 0:
+        listed[_MOST_NAMES_IN_A_NOTE:] = [f"and {more:,} more"]
+    text = (
+        "There is no AHI until you say whether these names are apneas, hypopneas, sleep stages or "
+        f"something else: {', '.join(listed)}."
+    )
+    return Note("unknown-names", text)
 
 
 def _event_marks(sheet: Sheet) -> list[Mark]:
@@ -79,13 +124,62 @@ def _event_marks(sheet: Sheet) -> list[Mark]:
 
 
 def _stage_marks(sheet: Sheet) -> list[Mark]:
-    marks = [mark for mark in sheet.marks if mark.meaning and mark.meaning not in EVENT_KINDS]
+    marks = [mark for mark in sheet.marks if mark.meaning not in (None, UNKNOWN, *EVENT_KINDS)]
     return marks if any(mark.meaning != UNSCORED for mark in marks) else []
 
 
+def _merged(
+    sheets: Sequence[Sheet], pick: Callable[[Sheet], list[Mark]], things: str, notes: list[Note]
+) -> list[Mark]:
+    """Files add up if they cover other times or other kinds of event. Two scorers never mix."""
+    parts: list[list[Mark]] = []
+    for marks in filter(None, map(pick, sheets)):
+        if not any(_are_rivals(marks, part) for part in parts):
+            parts.append(marks)
+            continue
+        text = f"Several files give {things} for the same time. Only the first one's were used."
+        if Note("several-scorings", text) not in notes:
+            notes.append(Note("several-scorings", text))
+    return [mark for part in parts for mark in part]
+
+
+def _are_rivals(one: Sequence[Mark], other: Sequence[Mark]) -> bool:
+    (first_s, last_s), (other_first_s, other_last_s) = (
+        (min(m.start_s for m in marks), max(m.start_s for m in marks)) for marks in (one, other)
+    )
+    apart_s = max(first_s, other_first_s) - min(last_s, other_last_s)
+    if apart_s > DAY_S / 2:
+        raise _different_nights()
+    are_hypopneas = [{mark.meaning == "hypopnea" for mark in marks} for marks in (one, other)]
+    return apart_s <= 0 and not are_hypopneas[0].isdisjoint(are_hypopneas[1])
+
+
+def _different_nights() -> RecordingError:
+    return RecordingError(
+        "The scoring's entries lie so far apart that they are of different nights. Choose the "
+        "files of one night."
+    )
+
+
+def _check_span(
+    marks: Sequence[Mark], events: Sequence[ScoredEvent], stages: Sequence[StageRun]
+) -> None:
+    end_s = max([event.end_s for event in events] + [run.end_s for run in stages], default=0)
+    if end_s > 3600 * (hours := Limits.from_environment().hours):
+        last = max(marks, key=lambda mark: mark.start_s + (mark.duration_s or 0))
+        raise RecordingError(
+            f"The scoring spans more than the {hours} hours that a recording may last. Check the "
+            f"start and the duration of {last.place}."
+        )
+    if events and stages:
+        apart_s = max(events[0].start_s - stages[-1].end_s, stages[0].start_s - events[-1].end_s)
+        if apart_s > DAY_S / 8:
+            raise _different_nights()
+
+
 def _tally(marks: Sequence[Mark]) -> dict[str, int]:
-    counts = Counter(printable(mark.name)[:80] or "(no name)" for mark in marks)
-    tally = dict(counts.most_common(_MOST_NAMES))
+    counts = Counter(mark.name[:80] or "(no name)" for mark in marks)
+    tally = dict(counts.most_common(_MOST_NAMES_LISTED))
     if others := counts.total() - sum(tally.values()):
         tally["(other names)"] = others
     return tally
@@ -96,7 +190,7 @@ def _events(marks: Sequence[Mark], are_single: bool, notes: list[Note]) -> list[
         raise RecordingError("An event ends before it starts. Check the scoring's times.")
     events = [
         ScoredEvent(
-            cast(EventKind, m.meaning), m.start_s, m.start_s + (m.duration_s or _SHORTEST_EVENT_S)
+            cast(EventKind, m.meaning), m.start_s, m.start_s + (m.duration_s or SHORTEST_EVENT_S)
         )
         for m in sorted(marks, key=lambda mark: mark.start_s)
     ]
@@ -115,34 +209,6 @@ def _events(marks: Sequence[Mark], are_single: bool, notes: list[Note]) -> list[
             "seconds, or name the unit in the heading, as in “Duration (ms)”."
         )
     return single
-
-
-def _stages(
-    marks: Sequence[Mark], events: Sequence[ScoredEvent], end_s: float | None, notes: list[Note]
-) -> list[StageRun]:
-    """A stage without a length lasts until the next, and none lasts beyond it."""
-    ordered = sorted(marks, key=lambda mark: mark.start_s)
-    last = ordered[-1]
-    if last.duration_s:
-        end_s = last.start_s + last.duration_s
-    elif all(a.meaning != b.meaning for a, b in pairwise(ordered)):
-        # Only changes are listed, so the last one holds to the end.
-        if end_s is None and last.meaning not in ("W", UNSCORED):
-            text = "The file does not say when its last stage ends, so sleep may have been longer."
-            notes.append(Note("open-last-stage", text))
-        end_s = max(end_s or 0, last.start_s + EPOCH_S, *(event.end_s for event in events))
-    else:
-        end_s = last.start_s + EPOCH_S
-    runs: list[StageRun] = []
-    for mark, stop_s in zip(ordered, [*(m.start_s for m in ordered[1:]), end_s], strict=True):
-        start_s = mark.start_s
-        stop_s = min(stop_s, start_s + mark.duration_s) if mark.duration_s else stop_s
-        if mark.meaning == UNSCORED or stop_s <= start_s:
-            continue
-        if runs and runs[-1].stage == mark.meaning and start_s - runs[-1].end_s < 1e-3:
-            start_s = runs.pop().start_s
-        runs.append(StageRun(cast(Stage, mark.meaning), start_s, stop_s))
-    return runs
 
 
 def _count_in_sleep(

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from datetime import time
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -11,22 +10,29 @@ import numpy as np
 
 from analysis.arrays import MINUTE_S
 from analysis.datasets.lab_scoring import names
-from analysis.datasets.lab_scoring.contents import DAY_S, EPOCH_S, Mark, Sheet, seconds_of_day
+from analysis.datasets.lab_scoring.bounds import MOST_ENTRIES, check_count, collect
+from analysis.datasets.lab_scoring.contents import EPOCH_S, UNKNOWN, Mark, Sheet
+from analysis.datasets.lab_scoring.stamps import Stamp, on_one_clock
+from analysis.datasets.lab_scoring.vocabulary import UNSCORED
 from analysis.notes import Note
 from analysis.recording.errors import RecordingError
 from analysis.recording.formats.wfdb.header import parse_header
 
 #: What follows a record's name in the names of its scoring files.
 ENDINGS = (".apn", ".st", "_respevt.txt", "_stage.txt")
+EVENT_LIST = "ucddb event list"
 
 _NORMAL, _APNEA, _SKIP, _TEXT = 1, 8, 59, 63
 _SLPDB_EVENTS = {
     "H": "hypopnea", "HA": "hypopnea", "OA": "obstructive", "X": "obstructive",
     "CA": "central", "CAA": "central",
 }  # fmt: skip
+# Leg movements, arousals and movement time.
+_SLPDB_OTHERS = re.compile(r"L+A?|A|MT?")
 _UCDDB_STAGES = {"0": "W", "1": "REM", "2": "N1", "3": "N2", "4": "N3", "5": "N3"}
 _UCDDB_EVENT = re.compile(
-    r"^ *(\d\d):(\d\d):(\d\d) +(PB EVENT|CS EVENT|\S+) +(?:[A-Z]+ +)*(\d+)", re.MULTILINE
+    r"^ *(\d\d):(\d\d):(\d\d) +(PB EVENT|CS EVENT|[!-~]{1,40}) +(?:[A-Z]+ +){0,3}(\d{1,9})",
+    re.MULTILINE,
 )
 
 
@@ -44,39 +50,47 @@ def read_minute_labels(path: Path) -> Sheet:
 def read_epoch_marks(path: Path) -> Sheet:
     marks = []
     for start_s, _, text in _annotations(path, EPOCH_S):
-        if words := text.split():
-            stage = "W" if words[0] in ("MT", "M") else names.stage(words[0]) or names.UNSCORED
+        if words := names.tidy(text).split():
+            stage = "W" if words[0] in ("MT", "M") else names.stage(words[0]) or UNSCORED
             marks.append(Mark(words[0], start_s, EPOCH_S, stage))
-            marks += [Mark(word, start_s, EPOCH_S, _SLPDB_EVENTS.get(word)) for word in words[1:]]
+            marks += [Mark(word, start_s, EPOCH_S, _slpdb_meaning(word)) for word in words[1:]]
     text = "The file marks epochs. An event that spans two is counted twice, so the AHI runs high."
     notes = (Note("whole-epochs", text),)
     return Sheet(format="Epoch marks (.st)", marks=marks, has_single_events=False, notes=notes)
+
+
+def _slpdb_meaning(word: str) -> str | None:
+    return None if _SLPDB_OTHERS.fullmatch(word) else _SLPDB_EVENTS.get(word, UNKNOWN)
 
 
 def is_event_list(text: str) -> bool:
     return "Respiratory Event List" in text[:500]
 
 
-def read_event_list(text: str, start_time: time | None) -> Sheet:
-    if start_time is None:
-        raise RecordingError(
-            "The events are listed by the time of day, and the recording's start is not known. "
-            "Keep the file beside its recording."
-        )
-    marks = []
-    for hour, minute, second, name, duration in _UCDDB_EVENT.findall(text):
-        clock_s = int(hour) * 3600 + int(minute) * 60 + int(second)
-        start_s = (clock_s - int(seconds_of_day(start_time))) % DAY_S
-        marks.append(Mark(name, start_s, int(duration), names.event_kind(name)))
-    return Sheet(format="ucddb event list", marks=marks)
+def read_event_list(text: str) -> Sheet:
+    check_count(text.count("\n"), MOST_ENTRIES, "lines")
+    rows = _UCDDB_EVENT.findall(text)
+    if not rows:
+        return Sheet(format=EVENT_LIST, marks=[])
+    clocks = [Stamp("", int(h) * 3600 + int(m) * 60 + int(s)) for h, m, s, _, _ in rows]
+    seconds, start = on_one_clock(clocks, None)
+    marks = collect(
+        # The database's own AHI leaves its possible events out.
+        Mark(name, start_s, int(duration), None if name == "POSSIBLE" else names.meaning(name))
+        for start_s, (*_, name, duration) in zip(seconds, rows, strict=True)
+    )
+    return Sheet(
+        format=EVENT_LIST, marks=marks, start=start, is_by_clock=True, is_start_stated=False
+    )
 
 
 def read_stage_list(text: str) -> Sheet:
-    codes = text.replace("\x1a", "").split()
+    codes = text.replace("\x1a", "").split(maxsplit=MOST_ENTRIES)
+    check_count(len(codes), MOST_ENTRIES, "lines")
     if not all(len(code) == 1 and code.isdecimal() for code in codes):
         raise RecordingError("A _stage.txt must hold one digit for each 30 s, and nothing else.")
     marks = [
-        Mark(code, number * EPOCH_S, EPOCH_S, _UCDDB_STAGES.get(code, names.UNSCORED))
+        Mark(code, number * EPOCH_S, EPOCH_S, _UCDDB_STAGES.get(code, UNSCORED))
         for number, code in enumerate(codes)
     ]
     return Sheet(format="ucddb stage list", marks=marks)
@@ -84,7 +98,9 @@ def read_stage_list(text: str) -> Sheet:
 
 def _annotations(path: Path, step_s: int) -> Iterator[tuple[float, int, str]]:
     """Time, code and text of WFDB annotations that come every ``step_s``."""
+    check_count(path.stat().st_size, 16 * MOST_ENTRIES, "bytes")
     found = _parse(path.read_bytes())
+    check_count(len(found), MOST_ENTRIES, "entries")
     stated = (
         re.fullmatch(r"## time resolution: ([0-9]{1,9}(\.[0-9]+)?)", found[0][2]) if found else None
     )

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from analysis import RecordingError, read_scoring
-from analysis.datasets.lab_scoring.names import event_kind
 
 EVENTS = [
     ("Obstructive Apnea", 1900, 20),
@@ -96,24 +95,6 @@ def test_edf_annotations_are_read_unless_the_file_is_cut_off(tmp_path):
         read_scoring(path)
 
 
-@pytest.mark.parametrize(
-    ("name", "kind"),
-    [
-        ("OBSTRUCTIVE APNOEA", "obstructive"),
-        ("MixedApnea", "mixed"),
-        ("Apnée", "apnea"),
-        ("Obstructive Hypopnea", "hypopnea"),
-        ("Hypopnea with arousal", "hypopnea"),
-        ("Arousal (Apnea)", None),
-        ("RERA", None),
-        ("Apnea index", None),
-        ("Apnea end", None),
-    ],
-)
-def test_only_apneas_and_hypopneas_count(name, kind):
-    assert event_kind(name) == kind
-
-
 def test_without_stages_there_is_no_ahi(read):
     scoring = read("event,start,duration\nHypopnea,100,20\n")
     assert (scoring.ahi, scoring.sleep_minutes, len(scoring.events)) == (None, None, 1)
@@ -143,7 +124,7 @@ def test_times_of_day_run_over_midnight(read):
         ("event,start,duration\nHypopnea,100,20000\n", "cannot be seconds"),
         ("event,start,duration\nHypopnea,100,5,20,5\n", "decimal commas"),
         ("event,start,end\nHypopnea,100,80\n", "ends before it starts"),
-        ("event,start,duration\nHypopnea,1e9,20\n", "spans"),
+        ("event,start,duration\nHypopnea,1e9,20\n", "spans.*in line 2"),
         (FILES["nsrr.xml"][:-30], "cut off"),
         ("<html></html>", "begins with “html”"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><PSGAnnotation/>', "entities"),

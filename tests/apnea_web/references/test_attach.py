@@ -1,7 +1,6 @@
 from datetime import date
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apnea_web.patients.models import Patient
 from apnea_web.references.lookup import reference_of
@@ -9,21 +8,6 @@ from apnea_web.studies.outcome import reviewed_result
 
 #: Six hours of sleep, with two events.
 SCORING = "event,start,duration\nN2,0,21600\nHypopnea,600,20\nApnea,900,20\nSnore,5,5\n"
-
-
-@pytest.fixture
-def night(scripted):
-    return scripted(start=("2026-03-02", "22:30:00"))
-
-
-@pytest.fixture
-def post(night, client_of, technician):
-    def send(text=None, study=night, **fields):
-        if text:
-            fields["files"] = SimpleUploadedFile("events.csv", text.encode())
-        return client_of(technician).post(f"/studies/{study.pk}/reference/", fields, follow=True)
-
-    return send
 
 
 def test_a_scoring_is_shown_replaced_and_removed_and_never_changes_the_result(night, post):
@@ -51,6 +35,7 @@ def test_a_scoring_that_began_later_is_moved_onto_our_clock(night, post):
         (None, {"ahi": 201}, "200"),
         ("RR\n800\n", {}, "not a scoring"),
         ("event,start,duration\nN2,0,21600\n", {}, "no apnea or hypopnea"),
+        ("event,start\nOA,2026-03-01 23:00:00\n", {}, "The scoring is of 1 Mar 2026"),
         (SCORING, {"starts_at": "04:00"}, "lies outside the recording"),
     ],
 )
