@@ -15,7 +15,7 @@ def recalibrated(
     model: Model, fitted_to: Sequence[Sample], *, first: Card, taught: Sequence[str]
 ) -> Model:
     """Too few nights for a calibration of their own can only make the first one's stricter."""
-    stored = _by_signals(first)
+    stored, fitted = _by_signals(first), refitted(model, fitted_to)
     if model.card.settings["edr"] and not first.settings["edr"]:
         # The kept members ignore the EDR, so their calibrations hold in nights that have one.
         of_heart = [each for each in (Reading.BY_HEART, Reading.WITH_SPO2) if each.value in stored]
@@ -23,10 +23,7 @@ def recalibrated(
     for signals in taught:
         points = [sample.point for sample in fitted_to if sample.signals == signals]
         kept = Calibration.of(stored.get(signals) or first.calibration)
-        own = Calibration.of(refitted(model, fitted_to).get(signals))
-        if own and kept:
-            # How much may be lost was settled by the first model's training.
-            own = replace(own, least_present=kept.least_present)
+        own = Calibration.of(fitted.get(signals))
         if chosen := own or (kept and _stricter(kept, points)):
             stored[signals] = asdict(chosen)
     card = replace(model.card, calibration=stored.pop("beats", None), calibrations=stored)

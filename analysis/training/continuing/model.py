@@ -1,7 +1,6 @@
 """From a first model and some nights to the continued model, and both models' results."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -113,22 +112,21 @@ def _with_more_gaps_in_its_edr(example: Example) -> Example:
 def _plan_copies(
     members: Sequence[dict[str, Any]], taught: Sequence[str], steps: int, most_a_fold: int | None
 ) -> list[dict[str, Any]]:
-    number, counts, copies = max(member["number"] for member in members), Counter[Any](), []
-    for member in members_for(members, taught[0]):
-        fold = member["left_out_fold"]
-        counts[fold] += 1
-        if counts[fold] <= (most_a_fold or len(members)):
-            number += 1
-            copies.append(
-                {
-                    "number": number,
-                    "left_out_fold": fold,
-                    "steps": steps,
-                    "continues": member["number"],
-                    "signals": list(taught),
-                }
-            )
-    return copies
+    """Of the members that have read these signals so far, in each fold and on all the nights."""
+    originals = []
+    for fold in dict.fromkeys(member["left_out_fold"] for member in members):
+        own = [member for member in members if member["left_out_fold"] == fold]
+        originals += members_for(own, taught[0])[:most_a_fold]
+    return [
+        {
+            "number": number,
+            "left_out_fold": member["left_out_fold"],
+            "steps": steps,
+            "continues": member["number"],
+            "signals": list(taught),
+        }
+        for number, member in enumerate(originals, max(m["number"] for m in members) + 1)
+    ]
 
 
 def _continued_member(
