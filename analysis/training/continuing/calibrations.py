@@ -5,21 +5,19 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from analysis.models import Card, Model
-from analysis.scoring import Calibration, Reading
+from analysis.scoring import Calibration
 from analysis.scoring.clinic import FEWEST_CLINIC_NIGHTS
 from analysis.scoring.fitting import Point, above_every_healthy_night, below_every_ill_night
 from analysis.training.calibrating import Sample, calibrated
+from analysis.training.continuing.start import also_with_edr
 
 
 def recalibrated(
     model: Model, fitted_to: Sequence[Sample], *, first: Card, taught: Sequence[str]
 ) -> Model:
     """Too few nights for a calibration of their own can only make the first one's stricter."""
-    stored, fitted = _by_signals(first), refitted(model, fitted_to)
-    if model.card.settings["edr"] and not first.settings["edr"]:
-        # The kept members ignore the EDR, so their calibrations hold in nights that have one.
-        of_heart = [each for each in (Reading.BY_HEART, Reading.WITH_SPO2) if each.value in stored]
-        stored |= {each.signals(has_edr=True): stored[each.value] for each in of_heart}
+    stored = also_with_edr(_by_signals(first), first, model.card)
+    fitted = refitted(model, fitted_to)
     for signals in taught:
         points = [sample.point for sample in fitted_to if sample.signals == signals]
         kept = Calibration.of(stored.get(signals) or first.calibration)

@@ -8,6 +8,7 @@ from analysis.datasets.public import TITLES
 from analysis.models import Card
 from analysis.models.card import WITH_SPO2
 from analysis.training.cards import describe_training
+from analysis.training.continuing.start import also_with_edr
 from analysis.training.metrics import Outcome
 from analysis.user_text import quoted
 
@@ -42,6 +43,7 @@ def describe_continuing(
             f"the calibration of {name}, made stricter where they called for it."
         )
     summary.append(f"Sleep, and any other signals, are read exactly as by {name}. Its card says:")
+    kept_outcomes = also_with_edr(first.outcomes, first, card)
     databases = first.records | own.records
     return replace(
         own,
@@ -51,6 +53,8 @@ def describe_continuing(
         },
         credits=list(dict.fromkeys(first.credits + own.credits)),
         scores=first.scores | {_as_continued(key): row for key, row in own.scores.items()},
+        outcomes={each: row for each, row in kept_outcomes.items() if each not in taught}
+        | {each: row for each, row in own.outcomes.items() if each in taught},
         unseen="people" if first.unseen == own.unseen == "people" else "nights",
         summary=summary + first.summary,
     )

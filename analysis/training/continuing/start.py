@@ -3,15 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from analysis.datasets.labelled_night import LabelledNight
 from analysis.features.channels import columns
 from analysis.method_table import MethodError
-from analysis.models import Model
+from analysis.models import Card, Model
 from analysis.scoring import Reading
 from analysis.user_text import quoted
+
+Value = TypeVar("Value")
 
 #: A set of signals is taught only if so many nights have it, or a third of them.
 _FEWEST_NIGHTS = 10
@@ -32,7 +35,7 @@ def check_start(first: Model, edr: str | None) -> None:
 
 
 def taught_signals(first: Model, nights: Sequence[LabelledNight], edr: str | None) -> list[str]:
-    """A night teaches the reading of its heart, and that with its SpO2. The commonest is first."""
+    """A night teaches the reading of its heart, and that with its SpO2. Commonest first."""
     reads_spo2 = "spo2" in first.card.settings["groups"]
     counts = Counter(
         reading.signals(bool(edr) and night.has_ecg)
@@ -64,6 +67,14 @@ def with_edr_inputs(first: Model, edr: str) -> Model:
         arrays[probe] = np.pad(arrays[probe], (added, (0, 0)))
     card = replace(first.card, settings=settings | {"edr": edr, "groups": groups})
     return Model(card, arrays)
+
+
+def also_with_edr(by_signals: dict[str, Value], first: Card, new: Card) -> dict[str, Value]:
+    """The kept members ignore an added EDR, so what held without one now holds with one too."""
+    if first.settings["edr"] or not new.settings["edr"]:
+        return dict(by_signals)
+    with_edr = {Reading.of(key).signals(has_edr=True): value for key, value in by_signals.items()}
+    return by_signals | with_edr
 
 
 def _folds(model: Model) -> list[int]:

@@ -82,9 +82,10 @@ def test_the_edrs_inputs_change_nothing_until_they_have_learnt_the_shape(shipped
 
 
 def test_real_nights_keep_their_results_spoilt_ones_too(shipped, taught, shared_data):
-    night = load_nights(shared_data / "hugcdn-original")[1].read()
+    night = load_nights(shared_data / "hugcdn-original")[0].read()
     gaps = faults.with_regular_gaps(night.beats_s, np.random.default_rng(0), gap_s=7)
-    for recording in (night, replace(night, beats_s=gaps, spo2=None)):
+    alone = Recording.from_spo2(night.spo2, night.spo2_fs)
+    for recording in (night, replace(night, beats_s=gaps, spo2=None), alone):
         (old_minutes, old), (new_minutes, new) = (findings(recording, m) for m in (shipped, taught))
         assert new_minutes == pytest.approx(old_minutes, abs=0.0011, nan_ok=True)
         assert new == old

@@ -151,6 +151,7 @@ def test_the_whole_way_from_a_download_to_a_report_that_names_the_edr(
     assert "--from default" in card.command
     assert "Dr X" not in repr(card)
     assert "simulated nights" in card.summary[2]
+    assert card.outcomes.get("beats") == first.outcomes.get("beats")
     assert first.scores.items() < card.scores.items()
     assert (card.records, card.credits) == (first.records, first.credits)
 
