@@ -8,6 +8,8 @@ from pathlib import Path
 
 from analysis.recording import group_files, is_clutter
 
+_NOT_A_FILE = "It is a link or a special file, and was not read. Put the original in its place."
+
 
 @dataclass(frozen=True)
 class Folder:
@@ -43,7 +45,7 @@ def folders_within(
                 if entry.is_dir(follow_symlinks=False):
                     below.append(path)
                 elif not entry.is_file(follow_symlinks=follow_file_links):
-                    folder.obstacles[path] = "It is a link or a device. Give what it stands for."
+                    folder.obstacles[path] = _NOT_A_FILE
                 elif stands_alone(path):
                     folder.recordings.append([path])
                 else:

@@ -25,6 +25,7 @@ class Row:
     alerts: str = ""
     alert_level: str = ""
     alert_text: str = ""
+    ahi_text: str = ""
     ahi: float | None = None
     ahi_low: float | None = None
     ahi_high: float | None = None
@@ -71,6 +72,7 @@ def night_row(names: Sequence[str], night: ScreenedNight, result_file: str) -> R
         decision=verdict.decision,
         headline=verdict.headline,
         **alerts,
+        ahi_text=verdict.ahi_text,
         ahi=verdict.ahi.estimate,
         ahi_low=verdict.ahi.low,
         ahi_high=verdict.ahi.high,

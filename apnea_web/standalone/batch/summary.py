@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from pathlib import Path
+from textwrap import shorten
 
 from analysis.user_text import isolated
 from apnea_web.reports.cells import inert
@@ -66,8 +67,8 @@ def closing_words(journal: Journal, out: Path) -> str:
 
 
 def _in_brief(row: Row) -> str:
-    ahi = f", AHI about {row.ahi:.0f}" if row.ahi is not None else ""
-    alerts = f"\n    {row.alert_text}" if row.alert_text else ""
+    ahi = f", AHI {row.ahi_text}" if row.ahi_text else ""
+    alerts = f"\n    {shorten(row.alert_text, 240, placeholder=' …')}" if row.alert_text else ""
     return f"{isolated(row.files)}: {row.headline}{ahi}.{alerts}"
 
 
