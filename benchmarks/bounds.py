@@ -11,13 +11,14 @@ import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from analysis import RecordingError, read_recording
+from analysis import RecordingError, read_recording, read_scoring
 from analysis.simulation import ecg_from_beats
 from benchmarks.common import in_own_process, peak_mb
 
@@ -92,6 +93,26 @@ def day_as_fit(path: Path) -> None:
     path.write_bytes(struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body)
 
 
+def scoring(head: str, item: str, tail: str = "", megabytes: float = 30) -> Case:
+    return Case(filled(head, item, tail, megabytes), read_scoring)
+
+
+def longest_scoring(head: str, entry: str, tail: str, count: int, path: Path) -> None:
+    """An epoch every three seconds, each with its date."""
+    starts = (datetime(2026, 3, 14) + timedelta(seconds=3 * n) for n in range(count))
+    path.write_text(head + "".join(entry.format(at.isoformat()) for at in starts) + tail)
+
+
+def many_names(path: Path) -> None:
+    rows = (
+        f"Respiratory Event - Dur: {n / 100} sec. - {'Type ' * 30},{n},9\n" for n in range(10**4)
+    )
+    path.write_text(EVENTS + "".join(rows))
+
+
+EVENTS = "event,start,duration\n"
+NSRR = "<PSGAnnotation><ScoredEvent><Start>1</Start><EventConcept>"
+EMBLA = "<Event><Type>SLEEP-S2</Type><StartTime>{}</StartTime></Event>"
 RR = "812,799,845,903,877,"
 CASES = {
     "JSON, 80 hours of ECG": Case(partial(ecg_as_json, 80), seconds_per_100_mb=15, size_multiple=5),
@@ -115,6 +136,22 @@ CASES = {
     "Text, half a year of an oximeter": Case(oximeter_of_half_a_year),
     "Text, 16,000 headings": Case(filled("a," * 16_000 + "\n", "7,8\n", megabytes=3)),
     "Text, wide rows among blank lines": Case(filled("", "7," * 500 + "\n" * 900, megabytes=1)),
+    "Scoring, 16,000 headings": scoring("event,start" + ",x" * 16_000 + "\n", "OA,5\n", "", 0.2),
+    "Scoring, nested RML": scoring("<PatientStudy>", "<UserStaging>", megabytes=0.5),
+    "Scoring, a long name": scoring(
+        NSRR, "(with ", "</EventConcept></ScoredEvent></PSGAnnotation>", 0.4
+    ),
+    "Scoring, a signal's export": scoring("time,ecg,event\n", "0.004,-12,\n", megabytes=21),
+    "Scoring, empty cells": scoring(EVENTS, "," * 9000 + "\n"),
+    "Scoring, wide rows": scoring("event,start" + ",x" * 198 + "\n", "Snore" + ",12" * 199 + "\n"),
+    "Scoring, elements": scoring("<PatientStudy>", "<a/>", "</PatientStudy>", 2.3),
+    "Scoring, 10,000 long names": Case(many_names, read_scoring),
+    "Scoring, the longest table": Case(
+        partial(longest_scoring, EVENTS, "N2,{},3\n", "", 100_000), read_scoring
+    ),
+    "Scoring, the longest XML": Case(
+        partial(longest_scoring, "<EventExport>", EMBLA, "</EventExport>", 99_000), read_scoring
+    ),
 }
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import timedelta, tzinfo
 
 from analysis.datasets.lab_scoring import names, stamps
-from analysis.datasets.lab_scoring.bounds import MOST_ENTRIES, check_count, collect
+from analysis.datasets.lab_scoring.bounds import MOST_CELLS, MOST_ENTRIES, check_count, collect
 from analysis.datasets.lab_scoring.contents import DAY_S, UNKNOWN, Mark, Sheet, Start
 from analysis.datasets.lab_scoring.stamps import Stamp
 from analysis.datasets.lab_scoring.table_cells import Numbers
@@ -54,7 +54,8 @@ def read_event_table(text: str, zone: tzinfo | None) -> Sheet:
             "This is not a scoring that can be read. Export the events and stages as EDF+ "
             "annotations, or as a CSV with the columns event, start and duration."
         )
-    check_count(max(text.count("\n"), text.count("\r")), MOST_ENTRIES + FIRST_LINES, "lines")
+    check_count(max(text.count("\n"), text.count("\r")), MOST_ENTRIES, "lines")
+    check_count(text.count(layout.delimiter), MOST_CELLS, "cells")
     lines = _LINE_END.split(text)
     layout = _with_units(layout, lines)
     rows: list[Row] = []
@@ -69,7 +70,7 @@ def _has_a_name(line: str) -> bool:
 def _with_units(layout: Layout, lines: list[str]) -> Layout:
     """Noxturnal has a second row of headings, such as "[],[],[],[s]"."""
     cells = cells_of("".join(lines[layout.first_row :][:1]), layout.delimiter)
-    if not any(cells) or not all(re.fullmatch(r"(\[.*\])?", cell) for cell in cells):
+    if not re.fullmatch(r"\[.*\]", _cell(cells, layout.start)):
         return layout
     units_s = {index: UNITS_S.get(cell.strip("[]")) for index, cell in enumerate(cells)}
 

@@ -28,7 +28,7 @@ def general_form(name: str) -> str:
 
 def answer_key(name: str) -> str:
     """Equal for names that one answer covers."""
-    return general_form(name).casefold()
+    return unicodedata.normalize("NFKC", general_form(name)).casefold()
 
 
 @lru_cache(maxsize=1024)

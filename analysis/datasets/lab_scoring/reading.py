@@ -139,6 +139,8 @@ def _read_sheet(path: Path, zone: tzinfo | None) -> Sheet:
     with path.open("rb") as file:
         if is_edf(file.read(256)):
             return read_edf_annotations(path)
+    if not path.stat().st_size:
+        raise RecordingError("The file is empty. Copy or export it again.")
     if path.stat().st_size > LARGEST_FILE_BYTES:
         raise RecordingError("The file is too large to be a scoring. Choose the scoring's file.")
     if path.suffix.lower() == ".apn":

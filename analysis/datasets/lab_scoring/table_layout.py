@@ -14,6 +14,8 @@ from analysis.recording.text import printable, to_number
 
 #: The headings and the first rows lie within these.
 FIRST_LINES = 300
+_STAGES = {"W", "N1", "N2", "N3", "REM"}
+_SCORED = {*EVENT_KINDS, *_STAGES}
 _DELIMITERS = ";\t|,"
 # For each role, its headings without their units and accents, the surest first.
 _HEADINGS = {
@@ -136,18 +138,27 @@ def _by_content(lines: list[str], delimiter: str) -> Layout | None:
     start = roles["stamp"][0]
     rows = {i: row for i, row in rows.items() if parse_span("".join(row[start.index :][:1]))}
 
-    def count(column: Column, wanted: set[str]) -> int:
-        cells = (row[column.index] for row in rows.values() if column.index < len(row))
-        return sum(names.meaning(names.tidy(cell)) in wanted for cell in cells)
+    def meanings(column: Column) -> list[str | None]:
+        return [_meaning(row, column) for row in rows.values()]
 
-    name = max(roles["text"], key=lambda column: count(column, set(EVENT_KINDS)))
-    scored = count(name, {*EVENT_KINDS, "W", "N1", "N2", "N3", "REM"})
-    if is_domino(settings_in(lines[: min(rows)])):
-        name = roles["text"][0]
-    elif not scored:
+    def likelihood(column: Column) -> tuple[int, bool]:
+        """Beside an event, a stage only says in which sleep it fell."""
+        found = meanings(column)
+        is_staging = sum(each in _STAGES for each in found) > len(found) / 2
+        return sum(each in EVENT_KINDS for each in found), not is_staging
+
+    name, first_row = max(roles["text"], key=likelihood), min(rows)
+    if not is_domino(settings_in(lines[:first_row])) and _SCORED.isdisjoint(meanings(name)):
         return None
+    # A first row whose time is damaged must be refused, and not taken for a heading.
+    while first_row and _meaning(cells_of(lines[first_row - 1], delimiter), name) in _SCORED:
+        first_row -= 1
     end = roles["stamp"][1] if len(roles["stamp"]) > 1 else None
-    return Layout(min(rows), delimiter, None, [name], start, end=end)
+    return Layout(first_row, delimiter, None, [name], start, end=end)
+
+
+def _meaning(row: list[str], column: Column) -> str | None:
+    return names.meaning(names.tidy(row[column.index])) if column.index < len(row) else None
 
 
 def _holds(cell: str) -> str:

@@ -117,7 +117,7 @@ def test_times_of_day_run_over_midnight(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "not a scoring"),
+        ("", "is empty"),
         ("RR (ms)\n812\n790\n", "not a scoring"),
         ("event,start,duration\nSnore,1,2\n", "It holds: Snore"),
         ("event,start,duration\nHypopnea,soon,20\n", "Line 2 has “soon”"),

@@ -115,6 +115,12 @@ def test_dominos_three_files_with_their_odd_rows(read):
 def test_a_stage_beside_unknown_events_is_not_taken_for_the_staging(read):
     scoring = read(DOMINO.format("a", "23:50:00,000-23:50:18,000; 18;Ereignis X; N2\r\n"))
     assert (scoring.unknown, scoring.stages) == ({"Ereignis X": 1}, ())
+    assert read(DOMINO.format("a", "N2;Hypopnea;23:50:00-23:50:18")).counted == {"Hypopnea": 1}
+
+
+def test_a_damaged_first_row_is_not_taken_for_a_heading(read):
+    with pytest.raises(RecordingError, match="Line 4 has “23:5”"):
+        read(DOMINO.format("a", "23:5;Hypopnea\r\n23:55:00-23:55:18;Hypopnea"))
 
 
 def test_headings_in_any_language_are_told_by_their_columns(read):
@@ -197,6 +203,10 @@ def test_a_reader_stops_at_too_many_names_or_entries(read, monkeypatch, bound, t
 def test_too_many_lines_or_tags_are_refused_unread_and_a_long_name_is_asked_about(read):
     with pytest.raises(RecordingError, match="lines"):
         read("time,ecg,event\n" + "0,1,\n" * (2 * bounds.MOST_ENTRIES))
+    with pytest.raises(RecordingError, match="cells"):
+        read(HEADING + ("," * 100 + "\n") * (bounds.MOST_CELLS // 100))
+    with pytest.raises(RecordingError, match="namespace"):
+        read(f'<PatientStudy xmlns="{"a" * 999}"/>')
     with pytest.raises(RecordingError, match="XML tags"):
         read("<PatientStudy>" + "<a/>" * bounds.MOST_XML_TAGS)
     long = read(_nested(2).replace("Hypopnea", "Hypopnea " + "(with " * 70_000))
