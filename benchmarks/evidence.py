@@ -1,5 +1,6 @@
-"""What the readers make of real signals: python -m benchmarks.evidence lists|signals|pulses FOLDER
+"""What the readers make of real signals: python -m benchmarks.evidence TRIAL FOLDER
 
+TRIAL is lists, signals, pulses or oximeters.
 FOLDER holds WFDB records and EDF files, at any depth. Each is written as a bare column and read.
 """
 
@@ -100,8 +101,49 @@ def try_pulses(folder: Path) -> Iterator[tuple[str, str, str]]:
                 yield f"{name} {other}", f"{label}, {'another' if step else 'own'} pulse", fit
 
 
+def try_oximeters(folder: Path) -> Iterator[tuple[str, str, str]]:
+    """A real SpO2 beside a pulse modelled from the night's beats, every 4 s, without headings."""
+    for name, beats_s in beat_lists(folder):
+        night = read_recording(folder / name)
+        if night.spo2 is None:
+            continue
+        times_s = np.arange(0, int(len(night.spo2) / night.spo2_fs), 4)
+        spo2 = np.round(night.spo2[(times_s * night.spo2_fs).astype(int)])
+        pulse = np.round(np.interp(times_s, beats_s[8:], 480 / (beats_s[8:] - beats_s[:-8])))
+        for form, columns in {
+            "SpO2, pulse": (spo2, pulse),
+            "pulse, SpO2": (pulse, spo2),
+            "pulse 25 faster, SpO2 8 lower": (pulse + 25, spo2 - 8),
+            "no SpO2: pulse 25 faster, pulse": (pulse + 25, pulse),
+        }.items():
+            yield name, form, column_taken(times_s, columns)
+
+
+def column_taken(times_s: np.ndarray, columns: tuple[np.ndarray, ...]) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "oximeter.csv")
+        rows = np.column_stack([times_s // 3600, times_s // 60 % 60, times_s % 60, *columns])
+        np.savetxt(path, rows, "%02d:%02d:%02d,%.0f,%.0f")
+        try:
+            spo2 = read_recording(path).spo2
+        except MissingDetailError:
+            return "asked"
+        except RecordingError:
+            return "refused"
+    is_first = np.array_equal(spo2[::4], columns[0], equal_nan=True)
+    return "first column taken" if is_first else "second column taken"
+
+
+TRIALS = {
+    "lists": try_lists,
+    "signals": try_signals,
+    "pulses": try_pulses,
+    "oximeters": try_oximeters,
+}
+
+
 def main() -> None:
-    trial = {"lists": try_lists, "signals": try_signals, "pulses": try_pulses}[sys.argv[1]]
+    trial = TRIALS[sys.argv[1]]
     results = list(trial(Path(sys.argv[2])))
     counts = Counter((form, found) for _, form, found in results)
     for (form, found), count in sorted(counts.items()):
