@@ -26,7 +26,7 @@ from apnea_web.studies.earlier_model import model_notice
 from apnea_web.studies.identity import study_warnings
 from apnea_web.studies.lookup import other_nights
 from apnea_web.studies.models import Study
-from apnea_web.studies.outcome import require_standing_result, uncorrected_result
+from apnea_web.studies.outcome import require_standing_result
 from apnea_web.studies.signal_store import read_excerpt, read_overview
 from apnea_web.studies.verdict import Verdict
 
@@ -59,7 +59,7 @@ def compose(study: Study, result: Result, report: Report | None = None) -> Docum
     """With ``report``, the signed form, or its preview while it has no time of signing."""
     patient, clinic, clock = study.patient, Clinic.current(), NightClock.of(result)
     edits = list(study.edits.filter(undone_at=None).select_related("author"))
-    uncorrected = uncorrected_result(study) if edits else None
+    uncorrected = presentation.result_before_review(study)
     details = Details(
         patient=patient.display_name,
         record_number=patient.record_number,

@@ -71,8 +71,9 @@ def are_labels_evidence(result: Result, verdict: Verdict) -> bool:
 
 
 def _why_no_ahi(result: Result, verdict: Verdict) -> str:
-    # Where the oximeter stands alone, a reason says so already.
-    if verdict.interval or not result.has_heart:
+    # Where the result rests on the oximeter, a reason says so already.
+    is_told = not result.has_heart or (result.decision == "apnea" and not verdict.applies)
+    if verdict.interval or is_told:
         return ""
     if not verdict.applies:
         return "No AHI can be estimated from this recording."
@@ -108,7 +109,8 @@ def _sleep(result: Result) -> Figure:
     if result.sleep.minutes is None:
         return Figure("Sleep time", "Not known")
     about = format_duration(result.sleep.minutes)
-    return Figure("Sleep time", f"about {about}", "estimated from the heart")
+    source = "in all nights together" if result.nights else "estimated from the heart"
+    return Figure("Sleep time", f"about {about}", source)
 
 
 def _signal(result: Result) -> list[Figure]:

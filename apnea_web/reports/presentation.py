@@ -39,7 +39,7 @@ def study_context(study: Study) -> dict[str, Any]:
         return context
     clock = NightClock.of(result)
     edits = list(study.edits.select_related("author", "undone_by").order_by("-pk"))
-    uncorrected = uncorrected_result(study) if edits else None
+    uncorrected = result_before_review(study)
     verdict = context["verdict"]
     return context | {
         "result": result,
@@ -64,6 +64,12 @@ def study_context(study: Study) -> dict[str, Any]:
 def are_lights_set(study: Study) -> bool:
     review = build_review(study)
     return (review.lights_off_minute, review.lights_on_minute) != (None, None)
+
+
+def result_before_review(study: Study) -> Result | None:
+    """None for a study that nobody has touched, to spare scoring it twice."""
+    is_reviewed = study.own_verdict.is_corrected or study.edits.exists()
+    return uncorrected_result(study) if is_reviewed else None
 
 
 def verdict_before_corrections(study: Study, uncorrected: Result | None) -> Verdict | None:

@@ -66,7 +66,7 @@ def describe_source(result: Result) -> str:
         return f"{source.format}, SpO2 alone"
     oximeter = ", with SpO2" if has_spo2(result) else ""
     if not source.has_ecg:
-        return f"{source.format}, without the ECG{oximeter}"
+        return f"{source.format}{oximeter}, without the ECG"
     return f"{source.format}, lead {quoted(source.channel or '')} at {source.fs:.5g} Hz{oximeter}"
 
 

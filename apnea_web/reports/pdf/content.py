@@ -26,7 +26,7 @@ _VERDICT_TEXTS = (
     "decision_headline", "is_overruled", "ahi_value", "ahi_qualifier", "research_notice",
 )  # fmt: skip
 _MOST_OTHER_NIGHTS = 4
-_NO_EVIDENCE = "The method does not apply to this night, so its labels are shown for review only."
+_NO_EVIDENCE = "These labels are for review only: the result does not rest on them."
 
 
 def report_content(

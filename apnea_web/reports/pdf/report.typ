@@ -45,7 +45,7 @@
   )),
 )
 // A long word, such as a file's name, may break anywhere.
-#show regex("\\S{32,}"): word => word.text.clusters().map(box).join()
+#show regex("[!-~]{32,}"): word => word.text.clusters().map(box).join()
 #show heading: it => block(above: 1.1em, below: 0.6em, sticky: true, text(size: 12pt, fill: brand, it.body))
 
 #let notice(body, accent: colour("warning")) = block(
@@ -172,6 +172,8 @@
 }
 #for caution in report.cautions { notice[*Caution.* #caution.text] }
 
+#if report.nights.len() > 0 { rows(("Night", "Result of that night alone"), report.nights, (auto, 1fr)) }
+
 *How far to trust this result.* #report.accuracy
 
 #for group in report.other_nights { par[*#group.title.* #group.lines.join(linebreak())] }
@@ -189,12 +191,6 @@
 })
 
 #let evidence = [
-  #if report.nights.len() > 0 [
-    = Each night of this recording
-    The result above pools these nights.
-    #rows(("Night", "Result"), report.nights, (auto, 1fr))
-  ]
-
   #if report.examples.len() > 0 [
     #block(breakable: false, above: 1.1em)[
       = Five minutes in detail
@@ -215,7 +211,7 @@
 
 #let background = [
   = The recording
-  #if report.files.len() > 0 { rows(("File", "What it holds", "What became of it"), report.files.map(((file, ..rest)) => (name(file), ..rest)), (1.3fr, 0.8fr, 1.8fr)) }
+  #if report.files.len() > 0 { rows(("File", "What it holds", "What became of it"), report.files.map(((file, ..rest)) => (name(file), ..rest)), (1.1fr, 1fr, 1.8fr)) }
   #(report.source, ..report.notes).join(" ")
 
   = Corrections in review

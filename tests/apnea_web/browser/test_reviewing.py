@@ -124,7 +124,7 @@ def test_correcting_by_keys_and_by_the_clock(page, plain_study):
         page.get_by_label(label, exact=True).fill(time)
         page.keyboard.press("Enter")
     button(page, "Mark normal").click()
-    expect(ahi).to_have_text("under 5")
+    expect(ahi).to_have_text("0 to 8 (likely range)")
     expect(page.locator(".uncorrected")).to_contain_text(f"AHI {automatic}")
     page.keyboard.press("u")
     expect(ahi).to_have_text(automatic)
