@@ -3,9 +3,11 @@
 python -m benchmarks.chain
 """
 
+import multiprocessing
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -29,13 +31,24 @@ def side_by_side(ours: Callable[[], object], peer: Callable[[], object]) -> list
     return [f"{ours_s:.2f}", f"{peer_s:.2f}", f"{ours_s / peer_s:.2f}"]
 
 
+def analyse(path: Path) -> None:
+    analysis.analyze(analysis.read_recording(path))
+
+
+def two_at_once(path: Path) -> list[str]:
+    """With a core for each, two should take no longer than one."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        times = side_by_side(
+            lambda: list(pool.map(analyse, [path] * 2)), lambda: pool.submit(analyse, path).result()
+        )
+    return ["Two analyses at once", "One alone", *times]
+
+
 def measure(path: Path) -> list[list[str]]:
     import sleepecg
 
     ecg = analysis.read_recording(path).ecg.astype(float)
-    chain = side_by_side(
-        lambda: analysis.analyze(analysis.read_recording(path)), lambda: neurokit_chain(ecg, FS)
-    )
+    chain = side_by_side(lambda: analyse(path), lambda: neurokit_chain(ecg, FS))
     detector = side_by_side(
         lambda: analysis.detect_beats(ecg, FS), lambda: sleepecg.detect_heartbeats(ecg, FS)
     )
@@ -47,5 +60,6 @@ def measure(path: Path) -> list[list[str]]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        rows = in_own_process(measure, write_night(Path(folder)))
+        night = write_night(Path(folder))
+        rows = [*in_own_process(measure, night), two_at_once(night)]
     print(markdown_table(["Ours", "Peer", "Ours, s", "Peer, s", "Ratio"], rows))
