@@ -65,7 +65,8 @@ def windows_at(signal: FloatArray, first: IntArray, length: int) -> FloatArray:
     at_edge = inside != first
     rows[at_edge] = signal.take(first[at_edge, None] + np.arange(length), mode="clip")
     rows = rows.astype(np.promote_types(rows.dtype, np.float32), copy=False)
-    rows[~np.isfinite(rows)] = 0
+    if not (is_finite := np.isfinite(rows)).all():
+        rows[~is_finite] = 0
     return rows
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import DTypeLike
 
 from analysis.arrays import FloatArray, bridge_gaps
@@ -18,7 +17,9 @@ def fir_filter(signal: FloatArray, taps: FloatArray, step: int = 1) -> FloatArra
     Done as matrix products, which are several times quicker than a convolution. Gaps are bridged.
     """
     half, hop = len(taps) // 2, _ROW_OUTPUTS * step
-    matrix = np.zeros((hop + len(taps), _ROW_OUTPUTS), dtype=np.float32)
+    # A row of outputs reads so many rows of samples.
+    reach = -(-(hop - step + len(taps)) // hop)
+    matrix = np.zeros((reach * hop, _ROW_OUTPUTS), dtype=np.float32)
     for column in range(_ROW_OUTPUTS):
         matrix[column * step : column * step + len(taps), column] = taps[::-1]
     row_count = -(-len(signal) // hop)
@@ -26,12 +27,14 @@ def fir_filter(signal: FloatArray, taps: FloatArray, step: int = 1) -> FloatArra
     for first_row in range(0, row_count, _CHUNK_ROWS):
         rows = filtered[first_row : first_row + _CHUNK_ROWS]
         first = first_row * hop - half
-        stop = first + len(rows) * hop + len(taps)
+        stop = first + (len(rows) + reach - 1) * hop
         chunk = bridge_gaps(signal[max(first, 0) : stop]).astype(np.float32, copy=False)
         if first < 0 or stop > len(signal):
             chunk = np.pad(chunk, (max(-first, 0), max(stop - len(signal), 0)), mode="edge")
-        windows = np.ascontiguousarray(sliding_window_view(chunk, len(matrix))[::hop])
-        np.matmul(windows, matrix, out=rows)
+        samples = chunk.reshape(-1, hop)
+        np.matmul(samples[: len(rows)], matrix[:hop], out=rows)
+        for lag in range(1, reach):
+            rows += samples[lag : lag + len(rows)] @ matrix[lag * hop : (lag + 1) * hop]
     return filtered.ravel()[: -(-len(signal) // step)]
 
 

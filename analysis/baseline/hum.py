@@ -1,5 +1,7 @@
 """Mains hum: found in the spectrum, and notched only where it is."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from analysis.arrays import FloatArray, windows_at
@@ -55,24 +57,42 @@ def _notched(rows: FloatArray, hz: float, fs: float) -> FloatArray:
     A notch run forward and then backward equals the mean of the two runs. Each run is a matrix
     product within a row, plus what the filter's state carries in from the rows before it.
     """
-    from scipy.signal import iirnotch, lfilter
-
-    notch, width = iirnotch(hz, hz / _NOTCH_WIDTH_HZ, fs), rows.shape[1]
-    within, to_state = lfilter(*notch, np.eye(width), zi=np.zeros((width, 2)))
-    from_state, decay = lfilter(*notch, np.zeros((2, width)), zi=np.eye(2))
-    ends = rows @ np.hstack([to_state, to_state[::-1]]).astype(rows.dtype)
-    carried = np.vstack([_carried(ends.T[:2], decay), _carried(ends.T[2:, ::-1], decay)[:, ::-1]])
-    notched = rows @ ((within + within.T) / 2).astype(rows.dtype)
-    notched += (carried.T / 2).astype(rows.dtype) @ np.vstack(
-        [from_state, from_state[:, ::-1]]
-    ).astype(rows.dtype)
+    within, to_states, from_states, decay = _notch_matrices(hz, fs, rows.dtype)
+    ends = to_states @ rows.T
+    # The backward run's states come from the rows after.
+    forward, backward = _carried(np.stack([ends[:2], ends[2:, ::-1]]), decay)
+    notched = rows @ within
+    notched += np.vstack([forward, backward[:, ::-1]], dtype=rows.dtype).T @ from_states
     return notched
 
 
+@lru_cache(maxsize=len(_MAINS_HZ))
+def _notch_matrices(hz: float, fs: float, dtype: np.dtype) -> tuple[FloatArray, ...]:
+    """For both runs together: from a row to its output, from a row to the states that it leaves,
+    and from states to a row's output. Last, what one row's length makes of a state."""
+    from scipy.signal import iirnotch, lfilter
+
+    notch, width = iirnotch(hz, hz / _NOTCH_WIDTH_HZ, fs), _ROW_SAMPLES
+    within, to_state = lfilter(*notch, np.eye(width), zi=np.zeros((width, 2)))
+    from_state, decay = lfilter(*notch, np.zeros((2, width)), zi=np.eye(2))
+    of_both_runs = (
+        (within + within.T) / 2,
+        np.vstack([to_state.T, to_state[::-1].T]),
+        np.vstack([from_state, from_state[:, ::-1]]) / 2,
+    )
+    return *(matrix.astype(dtype) for matrix in of_both_runs), decay.T
+
+
 def _carried(ends: FloatArray, decay: FloatArray) -> FloatArray:
-    """The state at each row's start, from the state that each row alone leaves at its end."""
-    states, reach = np.pad(ends[:, :-1].astype(float), ((0, 0), (1, 0))), 1
-    while reach < states.shape[1] and np.abs(decay).max() > 1e-9:
-        states[:, reach:] += decay.T @ states[:, :-reach]
-        decay, reach = decay @ decay, 2 * reach
-    return states
+    """The state at each row's start, from the state that each row alone leaves at its end.
+
+    Both are ``[run, state, row]``. A state that decays by a 2 by 2 matrix is a filter of the
+    second order, whose coefficients are that matrix's trace and determinant.
+    """
+    from scipy.signal import lfilter
+
+    trace = np.trace(decay)
+    drive = np.zeros(ends.shape)
+    drive[..., 1:] = ends[..., :-1]
+    drive[..., 2:] += (decay - trace * np.eye(2)) @ drive[..., 1:-1]
+    return lfilter([1], [1, -trace, np.linalg.det(decay)], drive)

@@ -32,8 +32,12 @@ def spanned(
     firsts = [span.in_time for span in spans]
 
     def read(first: int, stop: int) -> FloatArray:
+        touched = spans[max(bisect_right(firsts, first) - 1, 0) : bisect_right(firsts, stop)]
+        if touched and touched[0].in_time <= first < stop <= touched[0].stop:
+            shift = touched[0].stored - touched[0].in_time
+            return np.asarray(read_stored(first + shift, stop + shift), dtype=float)
         samples = np.full(stop - first, np.nan)
-        for span in spans[max(bisect_right(firsts, first) - 1, 0) : bisect_right(firsts, stop)]:
+        for span in touched:
             a, b = max(first, span.in_time), min(stop, span.stop)
             if a < b:
                 shift = span.stored - span.in_time
@@ -54,7 +58,8 @@ def read_track(track: Track, *, reduce_by: int = 1, average: bool = True) -> Flo
             chunk = track.read(first * reduce_by, (first + len(part)) * reduce_by)
             groups = chunk.reshape(-1, reduce_by)
             part[:] = groups.mean(axis=1) if average and reduce_by > 1 else groups[:, 0]
-            part[np.abs(part) > 1e12] = np.nan
+            if not -1e12 <= part.min() <= part.max() <= 1e12:
+                part[np.abs(part) > 1e12] = np.nan
     return samples
 
 
