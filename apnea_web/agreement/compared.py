@@ -27,6 +27,8 @@ class ComparedNight:
     laboratory_ahi: float
     #: Where the laboratory's AHI comes from.
     source: str
+    #: Whether that is a scoring with a warning, such as one of another length.
+    is_doubtful: bool
     #: With the patient's conditions, but without any reviewer's edit. Read its ``decision``.
     verdict: Verdict
     model_name: str
@@ -80,6 +82,7 @@ def compared_nights() -> list[ComparedNight]:
                 study=row.study,
                 laboratory_ahi=row.ahi or 0,
                 source=row.source,
+                is_doubtful=bool(row.warnings) and not row.is_ahi_typed,
                 verdict=_automatic_verdict(row.study),
                 model_name=model["name"],
                 model_sha256=model["sha256"] or "",
@@ -105,11 +108,17 @@ def once_each(nights: Iterable[ComparedNight]) -> list[ComparedNight]:
 def left_out() -> str:
     """What has a reference and cannot be compared. Empty if nothing."""
     counts = {
-        "a scoring that gives no AHI": _standing().filter(ahi=None).count(),
+        "unknown names in the scoring": (unanswered := count_unanswered()),
+        "a scoring that gives no AHI": _standing().filter(ahi=None).count() - unanswered,
         "no result": _standing().filter(ahi__isnull=False, study__current_analysis=None).count(),
     }
     parts = [f"{count} with {what}" for what, count in counts.items() if count]
     return f"Studies left out: {'; '.join(parts)}." if parts else ""
+
+
+def count_unanswered() -> int:
+    """The scorings that give no AHI until the clinic says what their names mean."""
+    return sum(map(bool, _standing().filter(ahi=None).values_list("unknown", flat=True)))
 
 
 def _standing() -> QuerySet[Reference]:

@@ -61,6 +61,7 @@ def nights_csv(group: Group) -> bytes:
             "trained_on": night.is_trained_on,
             "research_only": bool(night.verdict.research_model),
             "simulated": night.study.is_simulated,
+            "scoring_warning": night.is_doubtful,
         }
         for night in sorted(group.nights, key=lambda night: not night.pair.is_missed)
     ]

@@ -89,6 +89,11 @@ class Group:
                 f"The model was trained on {seen} of these {len(self.counted)} nights, going by "
                 "their files' names. The figures overstate its accuracy."
             )
+        if doubtful := sum(night.is_doubtful for night in self.counted):
+            yield (
+                f"The laboratory's scoring has a warning in {doubtful} of these nights, so its AHI "
+                "may be wrong. Open each such study to read it."
+            )
         if self.first.calibration:
             yield (
                 "Some of these nights may have been used to fit this calibration. If so, the "

@@ -9,7 +9,7 @@ from apnea_web.accounts import audit
 from apnea_web.accounts.access import Right, SignedInRequest, requires
 from apnea_web.accounts.models import Clinic
 from apnea_web.agreement import calibration
-from apnea_web.agreement.compared import compared_nights, left_out
+from apnea_web.agreement.compared import compared_nights, count_unanswered, left_out
 from apnea_web.agreement.exports import EXPORTS
 from apnea_web.agreement.groups import Group, describe_signals, group_nights
 from apnea_web.agreement.plots import draw_plots
@@ -29,6 +29,7 @@ def page(request: SignedInRequest) -> HttpResponse:
         messages.warning(request, _GONE)
         return redirect("agreement:page")
     context = {"groups": groups, "group": group, "left_out": left_out(), **_adopted()}
+    context["has_unanswered"] = bool(count_unanswered())
     if group:
         model = calibration.installed_model(group.first.model_sha256)
         shown = {night.study.pk for night in group.missed}

@@ -97,6 +97,7 @@ def laboratory_of(study: Study) -> Laboratory | None:
         reference.ahi,
         events=[(each["start_s"], each["end_s"], each["kind"]) for each in reference.events],
         stages=[(each["start_s"], each["end_s"], each["stage"]) for each in reference.stages],
+        warnings=tuple(reference.warnings),
     )
 
 

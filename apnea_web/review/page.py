@@ -94,10 +94,15 @@ def changing_context(study: Study, result: Result, user: User) -> dict[str, Any]
 
 def page_key(study: Study) -> str:
     """Changes with whatever needs the whole page again."""
+    reference = reference_of(study)
     parts = (
         *(study.latest_analysis_id, study.current_analysis_id, study.status),
         *(study.signed_report_id, study.patient_id, study.is_voided, study.is_ready),
-        *(study.corrected_date, study.corrected_start, getattr(reference_of(study), "pk", None)),
+        *(
+            study.corrected_date,
+            study.corrected_start,
+            reference and (reference.pk, reference.read_with),
+        ),
     )
     # Hashed, as it travels in an address, and the date is the patient's.
     return salted_hmac("review.page", repr(parts)).hexdigest()[:16]

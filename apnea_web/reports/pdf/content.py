@@ -66,6 +66,7 @@ def report_content(
         "laboratory_ahi": None
         if laboratory is None or laboratory.ahi is None
         else f"{laboratory.ahi:.1f}",
+        "laboratory_warnings": " ".join(laboratory.warnings) if laboratory else "",
         "night": night_chart(result, laboratory, edr),
         "night_note": "" if has_evidence or not wording.has_labels(result) else _NO_EVIDENCE,
         "nights": [(night.when, night.line) for night in holter_nights(result)],

@@ -36,6 +36,8 @@ class Laboratory:
     #: Each as a start, an end and a name.
     events: list[tuple[float, float, str]]
     stages: list[tuple[float, float, str]]
+    #: Why its AHI may not be this night's, or not a clinical one.
+    warnings: tuple[str, ...] = ()
 
 
 def night_chart(result: Result, laboratory: Laboratory | None, edr: Trace) -> dict[str, Any]:

@@ -139,6 +139,7 @@
     if figures.scale == none [ #figures.why_no_ahi]
     if report.uncorrected != none { par[Before the corrections: #report.uncorrected.] }
     if report.laboratory_ahi != none { par[The sleep laboratory's AHI: *#report.laboratory_ahi*] }
+    if report.laboratory_warnings != "" { par[On the laboratory's scoring: #report.laboratory_warnings] }
   },
   ..if figures.scale != none {
     ({

@@ -74,6 +74,10 @@ def test_what_cannot_be_compared_is_left_out_and_told(laboratory, technician, ge
     page = get()
     assert [night.study for night in page.context["group"].nights] == [kept]
     assert "1 with a scoring that gives no AHI; 1 with no result" in page.text
+    Reference.objects.filter(study=unstaged).update(unknown=[["Event B", 3]])
+    Reference.objects.filter(study=kept).update(warnings=["It is shorter."], is_ahi_typed=False)
+    for words in ("1 with unknown names in the scoring; 1 with no", "Check the scoring"):
+        assert words in get().text
 
 
 def test_models_signals_and_simulated_nights_stand_apart(laboratory, get):

@@ -126,12 +126,20 @@ def test_the_laboratory_s_scoring_and_the_referral_are_on_the_first_page(
     Reference.objects.create(
         study=study,
         ahi=16.2,
+        warnings=["It is an hour shorter."],
         events=[{"kind": "hypopnea", "start_s": 100, "end_s": 120}],
         stages=[{"stage": "N2", "start_s": 0, "end_s": 9000}],
         created_by=technician,
     )
     front = pages(study)[0]
-    for words in ("Lab events", "Lab stages", "AHI: 16.2", "mild not", "test is advised"):
+    for words in (
+        "Lab events",
+        "Lab stages",
+        "AHI: 16.2",
+        "hour shorter",
+        "mild not",
+        "test is advised",
+    ):
         assert words in front
     assert "Snoring · referred by Dr B · BMI 31.5 · Epworth 14 of 24" in front
 
