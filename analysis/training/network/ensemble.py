@@ -29,7 +29,7 @@ from analysis.training.parallel import map_parallel
 from analysis.training.running import run_spo2_alone, run_without_and_with_spo2, run_without_edr
 
 STEPS = 3200
-MEMBERS_PER_FOLD = 3
+MEMBERS_PER_FOLD = 2
 #: How far a night's own share of apnea moves each minute's log-odds. Chosen on the folds.
 _NIGHT_WEIGHT = 0.3
 #: What the network reads beside the beats, in the nights that have their ECG.

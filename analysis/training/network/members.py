@@ -26,12 +26,9 @@ LAYERS = (
 
 
 def plan_members(folds: Sequence[int], members_per_fold: int, steps: int) -> list[dict[str, Any]]:
-    """Long training suits Apnea-ECG and short training the clinics' patients, and a mix beats both.
-    So a fold's first member takes all the steps, its second half, its third a third.
-
-    As many again leave out no fold, and those are the ones that clinicians run.
-    """
-    left_out: Sequence[int | None] = [*folds, None] if len(folds) > 1 else [None]
+    """A mix of long and short training beats either: a fold's first member takes all the steps,
+    and its second half. Clinicians run those that leave out no fold, so there are twice as many."""
+    left_out: Sequence[int | None] = [None, None, *folds] if len(folds) > 1 else [None]
     return [
         {"number": number, "left_out_fold": fold, "steps": math.ceil(steps / (rank + 1))}
         for number, (rank, fold) in enumerate(product(range(members_per_fold), left_out))

@@ -8,7 +8,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from analysis.classifiers.network.layers import ASLEEP, OUTPUTS, Layer, tamed
+from analysis.classifiers.network.layers import APNEA_OUTPUTS, ASLEEP, OUTPUTS, Layer, tamed
 from analysis.features.channels import columns
 from analysis.training.network.crops import EVENT_STEP_S, draw_batch
 from analysis.training.network.examples import Example
@@ -87,6 +87,13 @@ def _losses(odds: torch.Tensor, labels: np.ndarray) -> torch.Tensor:
     )
 
 
+def _minute_losses(odds: torch.Tensor, labels: np.ndarray) -> torch.Tensor:
+    """A laboratory's labels teach its own output and, as much, the mean that clinicians get."""
+    pooled = odds.clone()
+    pooled[:, APNEA_OUTPUTS] = odds[:, APNEA_OUTPUTS].mean(dim=1, keepdim=True)
+    return (_losses(odds, labels) + _losses(pooled, labels)) / 2
+
+
 def train_member(
     examples: Sequence[Example],
     groups: Sequence[str],
@@ -114,7 +121,7 @@ def train_member(
         batch = draw_batch(examples, groups, _BATCH_SIZE, random)
         with torch.autocast("cpu", enabled=has_bfloat16):
             odds, end_odds = network(batch.inputs)
-        loss = (_losses(odds, batch.targets) * output_weights).sum(dim=1).mean()
+        loss = (_minute_losses(odds, batch.targets) * output_weights).sum(dim=1).mean()
         loss = loss + _EVENT_END_WEIGHT * _losses(end_odds, batch.event_ends).mean()
         optimiser.zero_grad()
         loss.backward()

@@ -109,7 +109,9 @@ def test_no_person_is_in_two_folds(shared_data):
 def test_clinicians_run_the_members_that_left_out_no_fold():
     planned = plan_members([0, 1], members_per_fold=2, steps=100)
     in_use = members_for(planned, "beats")
-    assert [(m["left_out_fold"], m["steps"]) for m in in_use] == [(None, 100), (None, 50)]
+    assert [(m["left_out_fold"], m["steps"]) for m in in_use] == [(None, 100)] * 2 + [
+        (None, 50)
+    ] * 2
     by_folds = [member for member in planned if member not in in_use]
     assert members_for(by_folds, "beats") == by_folds != []
 
@@ -124,8 +126,8 @@ def test_sleep_is_calibrated_on_the_folds_that_a_member_saw():
     last = {"0.weights": np.ones((1, 1, 4)), "0.bias": np.zeros(4), "check.output": np.ones((4, 1))}
     members = plan_members([0, 1], 1, 1)
     card = replace(load_model("default").card, settings={"layers": [[]], "members": members})
-    arrays = {f"{number}.{name}": values for number in range(3) for name, values in last.items()}
+    arrays = {f"{number}.{name}": values for number in range(4) for name, values in last.items()}
     scaled = with_sleep_scale(Model(card, arrays), staged(0, 1.1) + staged(1, 0)).arrays
-    thresholds = [-scaled[f"{n}.0.bias"] / scaled[f"{n}.0.weights"].ravel() for n in (0, 1)]
+    thresholds = [-scaled[f"{n}.0.bias"] / scaled[f"{n}.0.weights"].ravel() for n in (2, 3)]
     assert thresholds[0] == pytest.approx([0, 0, 0, 0], abs=0.01)
     assert thresholds[1] == pytest.approx([0, 0, 1.1, 0], abs=0.01)
