@@ -68,10 +68,10 @@ def open_clinic() -> None:
     set_up_django()
     from django.core.management import call_command
     from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
 
-    executor = MigrationExecutor(connection)
-    if not executor.loader.applied_migrations:
+    from apnea_web.studies.outdated import is_fully_migrated
+
+    if not connection.introspection.table_names():
         call_command("migrate", verbosity=0, interactive=False)
-    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise UsageError("The database is from an earlier release. Start Apnea Web once first.")
+    elif not is_fully_migrated():
+        raise UsageError("The database is from an earlier release. Run: apnea-web manage migrate")

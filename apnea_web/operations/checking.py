@@ -11,8 +11,6 @@ from auditlog.models import LogEntry
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.db import Error as DatabaseError
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from apnea_web.erasure.services import delete_reports
@@ -25,6 +23,7 @@ from apnea_web.operations.models import LastRun
 from apnea_web.reports.models import Report
 from apnea_web.storage import PROBE_PREFIX, is_full_disk, walk
 from apnea_web.studies.models import Analysis, Reservation, Status, Study
+from apnea_web.studies.outdated import is_fully_migrated
 from apnea_web.uploads.models import Upload
 
 # These are stored moments before their row is committed.
@@ -95,8 +94,7 @@ def _unless_disk_is_full() -> Iterator[None]:
 def _require_a_current_clinic() -> None:
     if not database_copy.holds_a_clinic():
         raise Refused("There is nothing to check here. Check APNEA_DATA_DIR.")
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if not is_fully_migrated():
         raise Refused("The database is from an earlier release. Run: apnea-web manage migrate")
 
 
