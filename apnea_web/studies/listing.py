@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from uuid import UUID
 
-from django.db.models import Case, F, Prefetch, Q, QuerySet, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce, TruncDate
 
 from apnea_web.patients.search import matching
@@ -11,6 +11,7 @@ from apnea_web.studies.earlier_model import by_earlier_model
 from apnea_web.studies.lookup import signing_queue
 from apnea_web.studies.models import Status, Study
 from apnea_web.studies.outdated import refresh_outdated
+from apnea_web.studies.verdict.other_nights import OPPOSITES
 
 STATES = {
     "analysing": "Analysing",
@@ -70,11 +71,13 @@ def listed_studies() -> QuerySet[Study]:
     """With what a row shows, and ``state``: a key of ``STATES``. No result's JSON is read."""
     refresh_outdated()
     is_earlier = Case(When(by_earlier_model(), then=True), default=False)
-    others = Prefetch("patient__studies", Study.objects.defer("header"))
+    differing = Study.objects.filter(
+        patient=OuterRef("patient"), on_treatment=OuterRef("on_treatment"), conclusion__in=OPPOSITES
+    ).exclude(conclusion=OuterRef("conclusion"))
     return (
         Study.objects.select_related("patient", "latest_analysis", "ready_by")
         .defer("header", "latest_analysis__result", "latest_analysis__signals_prefix")
-        .prefetch_related(others, "resolutions")
+        .annotate(has_differing_night=Exists(differing))
         .annotate(state=_state(), is_of_earlier_model=is_earlier)
     )
 

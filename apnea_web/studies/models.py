@@ -193,7 +193,9 @@ class Study(models.Model):
     def beside_other_nights(self, verdict: Verdict) -> Verdict:
         """Compared when it is read, so that a change to one study need not lock the others."""
         opposite = OPPOSITES.get(verdict.conclusion)
-        if opposite is None or self.patient.is_simulated:
+        # A list has asked the database beforehand, to spare most rows their own queries.
+        may_disagree = getattr(self, "has_differing_night", True)
+        if opposite is None or not may_disagree or self.patient.is_simulated:
             return verdict
         others = [each.as_night for each in self.other_studies if each.conclusion == opposite]
         if not others:

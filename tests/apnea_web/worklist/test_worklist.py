@@ -161,6 +161,6 @@ def test_many_studies_take_the_same_few_queries(client, studies, patient, physic
         page, made = queries(asked)
         assert (page.paginator.count, len(page)) == (100, 25)
         # The clinic, session and user, two looks for outdated verdicts, the count, the page's
-        # keys, the default model, the rows, their patients' nights and resolutions, and the queue.
-        assert len(made) == len(with_four) == 12
+        # keys, the default model, the rows, and the queue's length.
+        assert len(made) == len(with_four) == 10
         assert not any('"result"' in sql for sql in made)
