@@ -7,7 +7,6 @@ from apnea_web.studies.verdict.conclusion import Verdict
 from apnea_web.studies.verdict.figures import (
     is_research,
     shown_breathing_rates,
-    shown_sleep,
     whole,
 )
 from apnea_web.studies.verdict.recording_date import (
@@ -30,7 +29,6 @@ __all__ = [
     "is_possible_date",
     "is_research",
     "shown_breathing_rates",
-    "shown_sleep",
     "whole",
     "wrong_clock_warning",
 ]

@@ -18,12 +18,6 @@ def shown_breathing_rates(result: Result) -> list[float | None]:
     ]
 
 
-def shown_sleep(result: Result) -> list[float | None]:
-    """Each minute's probability of sleep. None throughout where the heart does not tell it."""
-    is_told = result.sleep.minutes is not None
-    return [minute.asleep if is_told else None for minute in result.minutes]
-
-
 def is_research(method: str) -> bool:
     """Whether a model of this method reproduces a paper."""
     return method != "default"

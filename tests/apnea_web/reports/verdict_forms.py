@@ -99,7 +99,7 @@ class Forms:
             for text in (listed["alert_text"], summary["alert_text"], report["conclusion"]):
                 assert alert["text"] in text
             assert alert["text"] in unescape(page)
-            assert is_in_pdf or letters(alert["text"]) not in letters(front)
+            assert (letters(alert["text"]) in letters(front)) == is_in_pdf
         return SimpleNamespace(
             verdict=verdict, result=result, item=item, page=page, box=self.box(page), row=row,
             front=front, report=report, estimate=estimate, listed=listed, summary=summary,

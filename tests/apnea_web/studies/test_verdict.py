@@ -14,7 +14,6 @@ from apnea_web.studies.verdict import (
     Verdict,
     age_at_recording,
     shown_breathing_rates,
-    shown_sleep,
     words,
     wrong_clock_warning,
 )
@@ -250,15 +249,13 @@ def test_the_nearest_disagreeing_night_is_named_and_a_papers_model_never():
     assert "night uploaded on 15 Jun 2026 screened normal. Check" in found.text
 
 
-def test_an_unsure_breathing_rate_and_an_untold_sleep_are_not_shown():
+def test_an_unsure_breathing_rate_is_not_shown():
     sure, unsure = (
         [replace(minutes(1)[0], breaths_per_minute=14, breathing_confidence=confidence)] * 200
         for confidence in (0.5, 0.49)
     )
     assert shown_breathing_rates(of_model(sure, unsure)) == [14] * 200 + [None] * 200
     assert set(shown_breathing_rates(of_model(sure, has_ecg=False))) == {None}
-    assert set(shown_sleep(of_model(sure, unsure))) == {1.0}
-    assert set(shown_sleep(of_model(sure, unsure, conditions=frozenset(PACED)))) == {None}
 
 
 @pytest.mark.parametrize(
