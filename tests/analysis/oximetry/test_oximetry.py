@@ -162,3 +162,9 @@ def test_a_flicker_does_not_split_a_fall_but_a_turn_of_two_points_does():
 def test_no_desaturation_reaches_across_a_gap():
     assert falls((96, 200), (0, 10), (90, 40), (96, 60)) == []
     assert falls((0, 100), (96, 200), (92, 20), (96, 60)) == [(300, 320, 4)]
+
+
+def test_each_minute_has_its_own_mean_and_none_without_a_valid_second():
+    figures = measure_oximetry(np.repeat([96, 94, np.nan, 90], [20, 20, 80, 60]))
+    assert np.array_equal(figures.mean, [95, np.nan, 90], equal_nan=True)
+    assert figures.valid_s.tolist() == [40, 0, 60]
