@@ -54,7 +54,7 @@ def leaves_room_for_oximetry(obstacles: Sequence[Reason]) -> bool:
 def _beside_the_oximeter(obstacle: Reason) -> Reason:
     """Once the oximeter has shown apnea, an obstacle only explains why there is no AHI."""
     if obstacle.code == "oximeter-alone":
-        text = "Only an oximeter was recorded, so there is no AHI. It may be well above the ODI."
+        text = "Only an oximeter was recorded, so there is no AHI. The true AHI may exceed the ODI."
     elif obstacle.code == "too-little-signal":
         text = "The heartbeat signal is too short or too poor to estimate an AHI."
     elif obstacle.code == "lost-signal":

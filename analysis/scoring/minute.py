@@ -14,7 +14,7 @@ UNSCORED_REASONS = {
     "fast-rate": "Very fast heart rate",
     "not-labelled": "Not labelled by this model",
     "excluded": "Excluded by the reviewer",
-    "lights-on": "Outside lights-off",
+    "lights-on": "Lights on",
 }
 
 

@@ -55,8 +55,8 @@ def test_time_under_90_and_88_counts_what_is_under_them():
 
 
 def test_a_desaturations_area_is_its_depth_times_its_minutes():
-    (event,) = find_desaturations(np.repeat([96.0, 90, 92, 96], [200, 20, 30, 200]))
-    assert event.area == 4
+    (event,) = find_desaturations(np.repeat([96.0, 90, 92, 96], [200, 20, 35, 200]))
+    assert (event.kind, event.area) == ("desaturation", 4.33)
 
 
 def valid(*runs):
@@ -145,6 +145,12 @@ def test_a_desaturation_lasts_ten_seconds_and_ends_within_a_point_of_its_level()
     assert falls((96, 200), (92, 10), (96, 60)) == [(200, 210, 4)]
     assert falls((96, 200), (92, 9), (96, 60)) == []
     assert falls((96, 200), (90, 10), (94, 5), (95, 5), (96, 60)) == [(200, 215, 6)]
+
+
+def test_a_fall_ends_with_its_own_recovery_and_survives_a_files_rounding():
+    steps = (98, 200), (92, 15), (95, 15), (90, 15), (98, 60), (93, 15), (98, 60)
+    assert [end_s for _, end_s, _ in falls(*steps)] == [215, 245, 320]
+    assert len(find_desaturations(np.repeat([96, 93.06, 96], [200, 20, 60]))) == 1
 
 
 def test_the_overshoot_after_a_sigh_is_no_level():
