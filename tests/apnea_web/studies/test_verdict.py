@@ -150,6 +150,31 @@ def test_an_open_urgent_alert_comes_first_and_changes_the_advice():
     ]
 
 
+def test_the_public_form_of_a_verdict():
+    settled = replace(alert("urgent", "gap"), resolved=Resolved("Dr A", "Artefact"))
+    signed = verdict("apnea", alert(), settled, is_corrected=True).signed_as("normal")
+    assert signed.to_dict() == {
+        "conclusion": "normal",
+        "concluded_by": "physician",
+        "automatic_decision": "apnea",
+        "corrected": True,
+        "research_only": False,
+        "headline": words.HEADLINES["normal"],
+        "ahi_text": "about 35 (likely range {} to {})".format(*signed.interval),
+        "advice": ROUTINE,
+        "alerts": [
+            {"code": "pause", "level": "warning", "title": "A pause", "text": "There is a pause."}
+        ],
+        "resolved_alerts": [
+            {"code": "gap", "level": "urgent", "title": "A gap", "text": "There is a gap."}
+            | {"resolved_by": "Dr A", "reason": "Artefact"}
+        ],
+        "being_amended": False,
+    }
+    unsigned = Verdict.of(decided("apnea", "hrv-edr")).to_dict()
+    assert (unsigned["concluded_by"], unsigned["research_only"]) == ("software", True)
+
+
 def test_an_alert_that_says_something_else_is_open_again():
     (worse,) = with_resolutions([alert(text="A longer one.")], {alert().key: Resolved("A", "B")})
     assert worse.resolved is None
@@ -199,13 +224,22 @@ def test_a_change_to_any_rule_or_word_is_a_new_version(tmp_path):
     ],
 )
 def test_a_condition_that_changes_after_signing_is_an_alert(signed, now, expected):
-    assert [(each.level, each.title) for each in condition_changes(signed, now)] == expected
+    found = list(condition_changes(signed, now))
+    assert [(each.level, each.title) for each in found] == expected
+    assert {(each.code, each.subject) for each in found} == {
+        ("changed-since-signing", code) for code in {*signed} ^ {*now}
+    }
 
 
 def test_so_is_a_change_of_identity_that_can_be_seen():
     signed = dict.fromkeys(("family_name", "given_name", "record_number", "birth_date", "sex"), "A")
     (found,) = identity_changes(signed, signed | {"family_name": "B", "sex": "B"})
     assert "keeps the family name “A”, sex “A”." in found.text
+    assert (found.code, found.level, found.subject) == (
+        "changed-since-signing",
+        "warning",
+        "identity",
+    )
     assert not list(identity_changes(signed | {"record_number": "A\u200b"}, signed))
 
 
@@ -277,3 +311,5 @@ def test_a_date_that_cannot_be_right_is_told_and_sets_no_age(recorded_on, age, f
     assert age_at_recording(born, recorded_on, TODAY) == age
     assert fault in warning
     assert bool(warning) == bool(fault)
+    assert warning.endswith("The patient's age is taken on 15 Jun 2026.") == bool(fault)
+    assert "age" not in wrong_clock_warning(recorded_on, None, TODAY)
