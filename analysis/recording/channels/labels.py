@@ -21,7 +21,8 @@ _DERIVED = re.compile(
 _COMPUTED = re.compile(r"\b(cal|sum|rip flow|x ?flow)\b")
 _KINDS: dict[ChannelKind, re.Pattern[str]] = {
     "spo2": re.compile(
-        r"\bs[pa]? ?[o0][2₂]\b|saturation|\bosat\b|oxygen level|blood oxygen|^oxygen$"
+        r"\bs[pa]? ?[o0][2₂]\b|satura[tzcç]|sättigung|сатурац|^sat$"
+        r"|\bosat\b|oxygen level|blood oxygen|^oxygen$"
     ),
     "airflow": re.compile(r"flow|nasal|therm|cannula|^resp n$"),
     "effort": re.compile(r"resp|thor|\btho\b|chest|abd|effort|\brip\b|ribcage"),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analysis.recording.errors import (
+    MissingDetailError,
     NoRecordingError,
     RecordingError,
     UnknownContentError,
@@ -74,8 +75,9 @@ _UNREAD = {
     rb"GDF [12]": f"a GDF file. {_AS_EDF}",
     rb"(?s)\W{0,9}<\?xml": f"an XML file, but no Suunto recording. {_AS_EDF}",
 }
+_SCORING = "a scoring or a report"
 _SCORING_WORD = re.compile(
-    r"apn[eéo]|h[iy]popn|arousal|stage|stadium|\b(wake|wach|n[1-4]|rem|sleep)\b", re.I
+    r"apn[eéo]|h[iy]popn|arousal|stage|stadium|\b(hyp|wake|wach|n[1-4]|rem|sleep)\b", re.I
 )
 _SURVEYED_BYTES = 2**18
 # Fewer numbers are under a minute of beats.
@@ -96,6 +98,13 @@ def open_file(path: Path, given: Given) -> Source:
     except UnknownContentError as error:
         if held := _text_without_signal(path):
             raise NoRecordingError(str(error), held) from None
+        raise
+    except MissingDetailError as error:
+        # Events' times rise as the numbers of beats' samples do, but a night has far more beats.
+        is_short = error.needs == "rate" and path.stat().st_size <= _SURVEYED_BYTES
+        if is_short and _text_without_signal(path) == _SCORING:
+            text = f"The file is {_SCORING}, and not a recording. Choose the recording's file."
+            raise NoRecordingError(text, _SCORING) from None
         raise
 
 
@@ -127,8 +136,10 @@ def _text_without_signal(path: Path) -> str | None:
         return None
     with path.open("rb") as file:
         text = decode(file.read(_SURVEYED_BYTES))
-    numbers = len(re.findall(r"\d+", text))
-    if numbers < _FEWEST_NUMBERS and path.stat().st_size <= _SURVEYED_BYTES:
+    numbers = re.findall(r"\d+", text)
+    # Single digits are codes, such as sleep stages.
+    is_bare = len(numbers) < _FEWEST_NUMBERS or max(map(len, numbers)) == 1
+    if is_bare and path.stat().st_size <= _SURVEYED_BYTES:
         return "text without a signal"
-    is_scoring = 0 < numbers < _MOST_NUMBERS_AN_EVENT * len(_SCORING_WORD.findall(text))
-    return "a scoring or a report" if is_scoring else None
+    is_scoring = 0 < len(numbers) < _MOST_NUMBERS_AN_EVENT * len(_SCORING_WORD.findall(text))
+    return _SCORING if is_scoring else None

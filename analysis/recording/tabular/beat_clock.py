@@ -73,11 +73,20 @@ def reconcile(
             losses, rr_s = scaled, rr_s * _BLUETOOTH_SCALE
             text = "The RR intervals were read in units of 1/1024 s, as their stamps show."
             notes.append(Note("rr-unit", text))
-    if is_beat_by_beat and losses.drift_s > _LEAST_DRIFT_S + _QUARTZ_DRIFT * total_s:
+    most_s = _MOST_DRIFT * total_s + _LEAST_DRIFT_S + 2 * losses.jitter_s
+    if is_beat_by_beat and losses.drift_s < -most_s:
+        text = (
+            f"The intervals add up to {-losses.drift_s:,.0f} s more than their stamps span, so the "
+            "stamps were not used, and a loss of beats cannot be seen."
+        )
+        return Timed(np.cumsum(rr_s), losses.origin_s, [*notes, Note("clock-drift", text)])
+    if (is_beat_by_beat and losses.drift_s > _LEAST_DRIFT_S + _QUARTZ_DRIFT * total_s) or (
+        _come_in_packets(stamps_s) and losses.drift_s > most_s
+    ):
         losses = with_scattered_losses(
             losses, times_s - np.cumsum(rr_s)[rows], float(np.median(rr_s))
         )
-    if abs(losses.drift_s) > _MOST_DRIFT * total_s + _LEAST_DRIFT_S + 2 * losses.jitter_s:
+    if abs(losses.drift_s) > most_s:
         raise MismatchError(
             f"add up to {total_s / 60:,.1f} minutes, but their stamps span "
             f"{np.ptp(times_s) / 60:,.1f}, so they are not beat by beat"
@@ -91,6 +100,11 @@ def reconcile(
     if lost_s.any():
         notes.append(gaps_note(float(lost_s.sum()), int(np.count_nonzero(lost_s))))
     return Timed(np.cumsum(rr_s + lost_s), losses.origin_s, notes)
+
+
+def _come_in_packets(stamps_s: FloatArray) -> bool:
+    """A strap sends one interval or two at a time. A timer's rows come singly, or in equal runs."""
+    return bool(0.01 < np.mean(np.diff(stamps_s) == 0) < 0.45)
 
 
 def _losses(times_s: FloatArray, rows: IntArray, rr_s: FloatArray, resolution_s: float) -> Losses:

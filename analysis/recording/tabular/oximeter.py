@@ -12,7 +12,11 @@ from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration
 from analysis.recording.opened_file import Given, Source, Track
 from analysis.recording.tabular import names
-from analysis.recording.tabular.oximeter_columns import find_pulse, named_saturations
+from analysis.recording.tabular.oximeter_columns import (
+    find_pulse,
+    hinted_saturations,
+    named_saturations,
+)
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Clock, Column, Table
@@ -66,7 +70,9 @@ def read_oximeter(table: Table, saturation: Column, stamps: Stamps | None, given
 
 def tracks_beside(table: Table, rows: IntArray, times_s: FloatArray) -> tuple[Track, ...]:
     """The saturation in a list of beats, whose rows lie at these times."""
-    return tuple(_each_second(c, c.label, rows, times_s, 2.0) for c in named_saturations(table))
+    named = [(column, column.label) for column in named_saturations(table)]
+    hinted = [(column, "SpO2") for column in hinted_saturations(table)[:1]]
+    return tuple(_each_second(c, label, rows, times_s, 2.0) for c, label in named or hinted)
 
 
 def _in_seconds(stamps: Stamps) -> Stamps | None:

@@ -17,6 +17,11 @@ def named_saturations(table: Table) -> list[Column]:
     return list(filter(names.says_spo2, table.columns))
 
 
+def hinted_saturations(table: Table) -> list[Column]:
+    """Those that speak of oxygen in some language, and whose numbers bear it out."""
+    return [column for column in _candidates(table) if _is_hinted_at(column, table)]
+
+
 def find_saturation(table: Table, chosen: str | None, *, is_timed: bool) -> Column | None:
     """The user's choice, else by its name, else by its numbers; None where they leave a doubt."""
     named = named_saturations(table)
@@ -24,10 +29,11 @@ def find_saturation(table: Table, chosen: str | None, *, is_timed: bool) -> Colu
         return found
     if named:
         return next((c for c in named if oximetry.can_be_saturation(c.values)), named[0])
-    candidates = _candidates(table) if is_timed else []
-    hinted = [column for column in candidates if _is_hinted_at(column, table)]
-    if len(hinted) == 1:
+    if not is_timed:
+        return None
+    if len(hinted := hinted_saturations(table)) == 1:
         return hinted[0]
+    candidates = _candidates(table)
     sure = [column for column in candidates if _is_sure(column, candidates, table)]
     return sure[0] if len(sure) == 1 else None
 

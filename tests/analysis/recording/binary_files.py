@@ -23,11 +23,11 @@ def ishne_bytes(leads, *, fs=130, pacemaker=0, declared=None):
     return bytes(head) + np.column_stack(leads).astype("<i2").tobytes()
 
 
-def fit_bytes(rr_ms, *, silent_s=(0, 0), has_hrv=True, is_sent=True):
+def fit_bytes(rr_ms, *, silent_s=(0, 0), has_hrv=True, is_sent=True, clock_pace=1):
     """A ``record`` each second, and after it the intervals that the strap has sent since."""
     body = struct.pack("<BBBHB3B", 0x40, 0, 0, 20, 1, 253, 4, 0x86)
     body += struct.pack("<BBBHB3B", 0x41, 0, 0, 78, 1, 0, 10, 0x84)
-    seconds = np.floor(ends_s(rr_ms))
+    seconds = np.floor(ends_s(rr_ms) * clock_pace)
     for second in range(int(seconds[-1]) + 2):
         body += struct.pack("<BI", 0, EPOCH_S - _FIT_EPOCH_S + second)
         own = rr_ms[(seconds == second) & is_sent].tolist()

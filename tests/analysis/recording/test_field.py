@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from analysis import RecordingError, read_recording
+from analysis.recording import NoRecordingError
 from analysis.recording.evidence.qrs_shape import rough_beats_s
 from tests.analysis.recording.text_files import notes_of, start_of
 
@@ -74,3 +75,10 @@ def test_a_real_straps_gaps_keep_their_true_times(shared_data):
     assert np.percentile(np.abs(start_s + night.beats_s[1:] - stamps_s), 99) < 1.5
     lost_minutes = (np.ptp(stamps_s) - rows.ibi_s[1:].sum()) / 60
     assert f"lacks {lost_minutes:.1f} minutes" in notes_of(night)["gaps"]
+
+
+def test_a_scoring_is_known_to_be_no_recording(shared_data):
+    night = sorted((shared_data / "ucddb").glob("*.txt"))[:4]
+    for path in (*(shared_data / "formats/field").glob("*-scoring-*"), *night):
+        with pytest.raises(NoRecordingError):
+            read_recording(path)

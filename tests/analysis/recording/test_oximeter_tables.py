@@ -125,3 +125,11 @@ def test_a_wellue_file_that_is_cut_off_or_at_odds_with_itself_says_so(read):
 def test_a_wellue_file_of_another_kind_is_refused(read, fields, cause):
     with pytest.raises(RecordingError, match=cause):
         read(wellue_bytes(READINGS, **fields), "a.vld")
+
+
+def test_a_saturation_in_a_list_of_beats_is_used_or_told(read):
+    rr_ms = made.intervals_ms().tolist()
+    rows = [f"{rr},{94 + n // 20 % 3}\n" for n, rr in enumerate(rr_ms)]
+    assert np.nanmax(read(("RR,Кислород\n" + "".join(rows)).encode(), "rr.csv").spo2) == 96
+    night = read(json.dumps({"rr": rr_ms, "spo2": SPO2.tolist()}).encode(), "rr.json")
+    assert "oximeter-left-out" in notes_of(night)

@@ -78,3 +78,17 @@ def test_a_long_first_interval_moves_no_beat_off_its_stamp(read):
         made.rows("{at:%Y-%m-%d %H:%M:%S},{v}", rr_ms, made.ends_s(rr_ms), "time,rr\n"), "r"
     )
     assert abs((made.start_of(night) - made.START).total_seconds()) <= 1
+
+
+def test_a_straps_packets_with_many_missed_beats_are_no_timers_rows(read):
+    rr_ms = made.intervals_ms(1500, mean_ms=700)
+    is_sent, ends_s = np.arange(1500) % 15 != 7, made.ends_s(rr_ms)
+    content = made.rows("{unix_ms},{v}", rr_ms[is_sent], np.ceil(ends_s[is_sent]), "time,rr\n")
+    assert_allclose(read(content, "rr.csv").beats_s[1:], ends_s[is_sent], atol=1.6)
+
+
+def test_a_watchs_intervals_that_outrun_its_clock_are_kept_and_told(read):
+    rr_ms = made.intervals_ms(1500)
+    night = read(fit_bytes(rr_ms, clock_pace=0.95), "a.fit")
+    assert_allclose(night.beats_s[1:], made.ends_s(rr_ms))
+    assert "stamps were not used" in notes_of(night)["clock-drift"]

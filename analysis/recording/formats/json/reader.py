@@ -43,9 +43,14 @@ def open_json(path: Path, given: Given) -> Source:
     ]
     stamps = found.series[key].stamp_columns() or list(filter(names.says_time, beside))
     pulses = [c for c in beside if names.says_spo2(column) and is_pulse_rate(c.name)]
+    saturations = list(filter(names.says_spo2, beside))
+    if not any(map(names.says_spo2, (column, *beside))) and any(
+        map(names.says_spo2, columns.values())
+    ):
+        text = "The JSON file's SpO2 is a series of its own, and was left out. Export it apart."
+        notes = (*notes, Note("oximeter-left-out", text))
     start = parse_moment(found.start or "")
     facts = Facts("The JSON file", "JSON", *start, found.fs, notes=notes)
-    saturations = list(filter(names.says_spo2, beside))
     return read_table(Table((*stamps, column, *saturations, *pulses), facts), path, given)
 
 

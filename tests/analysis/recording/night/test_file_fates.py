@@ -38,6 +38,11 @@ BESIDE = {
     "report.pdf": (b"%PDF-1.7\n\0\1\2", "other"),
     "letter.docx": (zipped({"[Content_Types].xml": "", "word/document.xml": ""}), "other"),
     "events.csv": (b"start,length,event\n" + b"23:59:00,20,Hypopnea\n" * 40, "other"),
+    "stages.txt": (made.column(NOISE % 6), "other"),
+    "onsets.csv": (
+        made.rows("{v},20,Apnea", np.cumsum(NOISE % 90 + 30), NOISE, "onset,length,event\n"),
+        "other",
+    ),
     "motion.csv": (timed("time,X [mg]\n"), "other"),
     "eeg.edf": (edf_bytes([oximeter(PERCENT / 9, label="EEG")]), "other"),
     "numbers.csv": (timed("time,x\n"), "unknown"),

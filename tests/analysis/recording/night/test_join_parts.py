@@ -111,3 +111,13 @@ def test_the_joined_length_is_within_the_limit(monkeypatch):
     assert join([ecg(0), ecg(3590)]).duration_s == 3600
     with pytest.raises(RecordingError, match="APNEA_MAX_HOURS"):
         join([ecg(0), ecg(3600)])
+
+
+@pytest.mark.parametrize(("days", "is_joined"), [(1, True), (2, False)])
+def test_beside_a_part_without_a_date_the_others_lie_within_a_day(days, is_joined):
+    parts = [ecg(105), ecg(115, clock={"has_date": False}), ecg(125 + (days - 1) * 86_400)]
+    if is_joined:
+        assert join(parts).duration_s == 30
+    else:
+        with pytest.raises(RecordingError, match="no clocks"):
+            join(parts)
