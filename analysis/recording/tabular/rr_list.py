@@ -5,10 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import BoolArray, FloatArray, IntArray
+from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.channels.labels import millivolts_per_unit, words_of
-from analysis.recording.errors import MissingDetailError, Preview, RecordingError
+from analysis.recording.channels.labels import millivolts_per_unit
+from analysis.recording.errors import (
+    MissingDetailError,
+    Preview,
+    RecordingError,
+    UnknownContentError,
+)
 from analysis.recording.evidence import heartbeat
 from analysis.recording.limits import check_duration, check_interval_count
 from analysis.recording.opened_file import Given, Source
@@ -20,6 +25,7 @@ from analysis.recording.tabular.beat_clock import (
     reconcile,
     unit_of,
 )
+from analysis.recording.tabular.beat_flags import flagged_rows
 from analysis.recording.tabular.oximeter import tracks_beside
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import FEWEST_ROWS, Column, Table
@@ -31,9 +37,6 @@ PULSE_CAUTION = Note(
     "blur them, and the method was not tested on such intervals.",
 )
 _FILLERS = (0, -1, 65_535, 65.535)
-_BAD_IF_SET = re.compile(r"blocker|art[ie]fact|invalid|lead ?off|noise")
-_BAD_IF_CLEAR = re.compile(r"contact|\bvalid\b")
-_BAD_WORDS = re.compile(r"no[ _]?contact|not[ _]detected|art[ie]fact|invalid|noise", re.I)
 _MOST_COPIES = 4
 
 
@@ -101,7 +104,7 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
             timed = Timed(np.cumsum(rr_s), 0.0, [])
         _check_behaviour(table, column, rr_s, is_timed=stamps is not None, given=given)
     except MismatchError as error:
-        raise RecordingError(
+        raise (RecordingError if names.says_intervals(column) else UnknownContentError)(
             f"{table.facts.subject} holds no ECG and no RR intervals: the numbers in "
             f"{quoted(column.label, 40)} {error}. {table.facts.advice}"
         ) from None
@@ -122,7 +125,7 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
     )
     ends_s = lead_s + timed.ends_s
     check_duration(float(ends_s[-1]))
-    is_flagged = _flagged(table)[rows]
+    is_flagged = flagged_rows(table)[rows]
     if is_flagged.any():
         text = f"The device marked {is_flagged.sum():,} beats as unreliable. They are not scored."
         notes.append(Note("beats-flagged", text))
@@ -288,19 +291,3 @@ def _check_behaviour(
             "channel",
             [_preview(column)],
         )
-
-
-def _flagged(table: Table) -> BoolArray:
-    flagged = np.zeros(table.row_count, dtype=bool)
-    for column in table.columns:
-        words, is_flag = words_of(column.name), np.isin(column.sample, (0, 1)).all()
-        if column.words is not None:
-            bad = [word for word in set(column.words) if _BAD_WORDS.fullmatch(word)]
-            marked = np.isin(column.words, bad)
-            # A sensor that cannot tell its contact reports none throughout.
-            flagged |= marked & ~marked.all()
-        elif is_flag and _BAD_IF_SET.search(words):
-            flagged |= column.values == 1
-        elif is_flag and _BAD_IF_CLEAR.search(words) and column.sample.any():
-            flagged |= column.values == 0
-    return flagged

@@ -41,7 +41,9 @@ def test_each_part_lies_at_its_time(at_s, gap):
 
 
 def test_the_pauses_are_added_up():
-    notes = notes_of(join([ecg(0), ecg(13), ecg(23), ecg(37)]))
+    night = join([ecg(0), ecg(13), ecg(23), ecg(37, values=SAMPLES[:500])])
+    notes = notes_of(night)
+    assert night.tracks[0].sample_count == 4200
     assert "lacks 7 s, between the files" in notes["gaps"]
     assert notes["files-joined"].startswith("4 consecutive")
 
