@@ -77,7 +77,9 @@ export class NightRow {
     this.element = document.getElementById("night").content.firstElementChild.cloneNode(true);
     const named = [...this.element.querySelectorAll("[data-part]")];
     this.#parts = Object.fromEntries(named.map((part) => [part.dataset.part, part]));
-    this.picker = new PatientPicker(this.element.querySelector("[data-picker]"), page.choices, () => night.patientChanged());
+    // The patient who is chosen for the whole page says nothing of a night from the inbox.
+    const choices = night.transfer.isFromInbox ? { ...page.choices, chosen: null } : page.choices;
+    this.picker = new PatientPicker(this.element.querySelector("[data-picker]"), choices, () => night.patientChanged());
     this.#parts.name.textContent = night.name;
     this.#parts.size.textContent = formatSize(night.transfer.totalBytes);
     this.#label(++rowsMade);
@@ -155,11 +157,11 @@ export class NightRow {
   #fileItem({ names, text, is_lost: isLost }) {
     const item = make("li", "", isLost ? "is-lost" : "");
     item.append(make("bdi", names.join(", ")), make("span", text, isLost ? "" : "muted"));
-    const unread = this.#night.joined.find((other) => other.isHopeless && names.includes(other.name));
-    if (unread && !this.#night.isCommitted) {
-      const remove = Object.assign(make("button", "Leave out", "button button-quiet button-small"), { type: "button" });
-      remove.setAttribute("aria-label", `Leave out ${unread.name}`);
-      remove.addEventListener("click", () => this.#page.remove(unread));
+    const unread = this.#night.joined.filter((other) => other.isHopeless && names.includes(other.name));
+    for (const other of this.#night.isCommitted ? [] : unread) {
+      const remove = Object.assign(make("button", "Leave out ", "button button-quiet button-small"), { type: "button" });
+      remove.append(make("bdi", other.name));
+      remove.addEventListener("click", () => this.#page.remove(other));
       item.append(remove);
     }
     return item;

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from playwright.sync_api import expect
@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from apnea_web.studies.models import Study
 from apnea_web.uploads import chunks
 from apnea_web.uploads.models import Chunk, Upload
+from apnea_web.uploads.waiting import hold_files
 from tests.analysis.recording import text_files as made
 from tests.apnea_web.patients.records import add_patient
 from tests.apnea_web.uploads.sending import small_edf
@@ -251,3 +252,42 @@ def test_a_missing_rate_is_asked_for_beside_the_trace(page):
     analyse(page)
     expect(page).to_have_url(STUDY_URL)
     assert Study.objects.get().latest_analysis.options == {"rate": 250}
+
+
+def test_a_night_waits_for_its_oximeters_answer_and_names_what_it_cannot_read(page):
+    rr_ms = made.intervals_ms()
+    rows = (
+        f"{made.START + timedelta(seconds=s)},{80 + s // 20 % 5},{70 + s % 3}" for s in range(360)
+    )
+    files = {"rr.csv": made.rr_csv(rr_ms), "o2.csv": "\n".join(["a,b,c", *rows]).encode()}
+    choose(page, files | {"ring.bin": bytes(range(256)) * 4, "junk.bin": bytes(range(255)) * 4})
+    expect(page.get_by_text("“b” runs from 80 to 84")).to_be_visible()
+    page.get_by_role("button", name="Leave out junk.bin").click()
+    expect(page.get_by_text("junk.bin")).to_have_count(0)
+    analyse(page)
+    expect(page.get_by_text("when the other file's question is answered")).to_be_visible()
+    expect(page.get_by_role("list", name="Joined files")).to_contain_text("Not used")
+    assert_accessible(page)
+    page.get_by_role("button", name="“b” is the SpO2").click()
+    expect(page).to_have_url(STUDY_URL)
+    study = Study.objects.get()
+    assert {file.name for file in study.files.all()} == {*files, "ring.bin"}
+    assert study.latest_analysis.options == {"spo2_column": "b"}
+
+
+def test_a_night_from_the_inbox_is_analysed_only_once_it_is_opened(page, tmp_path):
+    for name, content in {"a.edf": small_edf(code="T-001"), "b.edf": EDF, "c.edf": b""}.items():
+        (tmp_path / name).write_bytes(content)
+        hold_files([tmp_path / name])
+    page.reload()
+    expect(page.get_by_text("c.edf is empty")).to_be_visible()
+    page.get_by_role("button", name="Check all 2").click()
+    expect(page.get_by_text("Matched by the record number")).to_be_visible()
+    # The patient chosen above is for the files chosen here.
+    expect(page.get_by_text("Choose whose night it is")).to_be_visible()
+    page.get_by_role("button", name="Remove").last.click()
+    expect(page.get_by_role("button", name="Check and analyse")).to_have_count(1)
+    assert_accessible(page)
+    analyse(page)
+    assert_one_study_of(page, small_edf(code="T-001"))
+    assert Upload.objects.waiting().count() == 2
