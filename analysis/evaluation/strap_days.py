@@ -21,7 +21,7 @@ _DAY_MINUTES = 24 * 60
 def strap_table(folder: Path, model: Model, jobs: int) -> str:
     paths = sorted(folder.glob("*/RR.csv"))
     found = map_parallel(lambda path: run_day(path, model), paths, jobs=jobs, title="Straps")
-    decisions = [result.decision for result, _ in found]
+    decisions: list[str] = [result.decision for result, _ in found]
     errors = [error for _, error in found if error is not None]
     near = f"{sum(error <= _NEAR_MINUTES for error in errors)} of {len(errors)}"
     heads = ["MMASH", "Recordings", *map(str.title, DECISIONS), "Both lights within 90 minutes"]

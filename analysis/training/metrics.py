@@ -136,7 +136,9 @@ def card_scores(outcomes: Sequence[Outcome]) -> dict[str, dict[str, float | None
 
 def card_outcomes(outcomes: Sequence[Outcome]) -> dict[str, dict[str, dict[str, int]]]:
     """How many nights of each band got each decision, by the signals that they were given."""
-    known = [(o.signals, o.result.decision, o.band) for o in outcomes if o.band]
+    known: list[tuple[str, str, str]] = [
+        (o.signals, o.result.decision, o.band) for o in outcomes if o.band
+    ]
     return {
         signals: {
             decision: {band: known.count((signals, decision, band)) for band in AHI_BANDS}

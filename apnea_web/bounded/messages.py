@@ -43,7 +43,8 @@ def to_plain(kind: Any, value: Any) -> Any:
 
 
 def from_plain(kind: type[T], plain: Any) -> T:
-    value: T = _adapter(kind).validate_python((plain,))[0]
+    hashable: Any = kind  # mypy does not know that a class is.
+    value: T = _adapter(hashable).validate_python((plain,))[0]
     return value
 
 

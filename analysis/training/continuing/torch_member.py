@@ -75,7 +75,7 @@ def continue_member(
 def _label_shares(batch: Batch, groups: Sequence[str], taught: Sequence[str]) -> np.ndarray:
     """``[crop, 1]``: how much of its target is the label. The rest is the first model's word."""
     has_edr, has_spo2, has_heart = (
-        batch.inputs[:, ::30, columns(groups, name)].any(axis=(1, 2))
+        np.asarray(batch.inputs[:, ::30, columns(groups, name)].any(axis=(1, 2)))
         for name in ("edr", "spo2", "swing")
     )
     is_taught = [
