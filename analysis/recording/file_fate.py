@@ -11,7 +11,8 @@ Content = Literal["ecg", "beats", "oximeter", "other", "unknown"]
 class FileFate:
     """One file: what it held, and whether it was used. Its name and cause can be patient data."""
 
-    #: With its path inside a folder or a zip, as in "night.zip/rr.txt".
+    #: With its path inside a folder or a zip, as in "night.zip/rr.txt". A possible SpO2 that
+    #: went unread in a used file has an entry of its own, named as in "night.edf: Nivel".
     name: str = field(repr=False)
     content: Content
     #: For a reader, such as "ECG and SpO2" or "a PDF".

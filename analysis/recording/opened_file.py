@@ -60,6 +60,8 @@ class Source:
         day, clock = self.header.start_date, self.header.start_time
         channels = [track.channel for track in self.tracks]
         kinds = {channel.kind for channel in channels}
+        # One part of a night can have a slow column that may be an SpO2, and the next not.
+        labels = sorted(c.label for c in channels if c.kind != "other" or c.fs != 1)
         return Outline(
             kind="beats" if self.beats_s is not None
             else "ecg" if "ecg" in kinds
@@ -67,7 +69,7 @@ class Source:
             else "unknown",
             start=datetime.combine(day, clock) if day and clock else None,
             duration_s=self.duration_s,
-            layout=" ".join([self.header.format, *sorted(channel.label for channel in channels)]),
+            layout=" ".join([self.header.format, *labels]),
             subject=self.header.subject,
             is_cut_off=any(note.code in _CUT_OFF_CODES for note in self.notes),
         )  # fmt: skip

@@ -55,7 +55,7 @@ def read_recording(
     time_zone : str or tzinfo, optional
         Where stamps in UTC were recorded, such as "Europe/Dublin". By default they stay in UTC.
     spo2_column : str, optional
-        The label of the SpO2's column, for an oximeter's table that leaves it in doubt.
+        The label of the SpO2's column or channel, for a file that leaves it in doubt.
 
     Returns
     -------

@@ -60,7 +60,7 @@ class Options(Schema):
         None,
         max_length=200,
         pattern=r"^[^\x00]*$",
-        description="For an oximeter's table that leaves it in doubt",
+        description="The SpO2's column or channel, for a file that leaves it in doubt",
     )
     model: str | None = None
     baseline: str | None = None

@@ -14,7 +14,7 @@ def add_night_options(parser: argparse.ArgumentParser) -> None:
         "--channel", metavar="LABEL", help="a channel or a column; default: the clearest ECG lead"
     )
     parser.add_argument(
-        "--spo2-column", metavar="LABEL", help="for an oximeter's table that leaves it in doubt"
+        "--spo2-column", metavar="LABEL", help="the SpO2's column or channel, where it is in doubt"
     )
     parser.add_argument("--rate", type=float, metavar="HZ", help="of a file that states none")
     parser.add_argument(

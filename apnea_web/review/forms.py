@@ -98,4 +98,12 @@ class AnalyseAgainForm(MethodsForm):
             self.fields["channel"] = forms.ChoiceField(
                 choices=[("", "The clearest ECG lead"), *choices], required=False
             )
-            self.order_fields(["channel"])
+        kinds = {channel.kind for channel in channels}
+        if study.header.get("format") != "oximeter" and kinds & {"other", "spo2"}:
+            labels = [c.label for c in channels if c.kind in ("other", "spo2")]
+            self.fields["spo2_column"] = forms.ChoiceField(
+                label="SpO2 channel",
+                choices=[("", "As before"), *((label, isolated(label)) for label in labels)],
+                required=False,
+            )
+        self.order_fields(["channel", "spo2_column"])

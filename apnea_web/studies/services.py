@@ -105,7 +105,9 @@ def analyse_again(*, study_id: UUID, actor: User, options: Options | None = None
         raise Refused("This study is being analysed. Wait for that to finish.")
     last = study.latest_analysis.options if study.latest_analysis else {}
     # The rate is a fact of the file, and holds until another is given. So is a table's column.
-    facts = ("rate", "spo2_column", *(() if study.header.get("channels") else ("channel",)))
+    # The channels beside a list of intervals are an oximeter's, at 1 Hz.
+    has_leads = any(channel["fs"] > 1 for channel in study.header.get("channels", ()))
+    facts = ("rate", "spo2_column", *(() if has_leads else ("channel",)))
     if options is None:
         options = last
     else:

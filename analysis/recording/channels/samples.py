@@ -63,6 +63,13 @@ def read_track(track: Track, *, reduce_by: int = 1, average: bool = True) -> Flo
     return samples
 
 
+def spot_values(track: Track) -> FloatArray:
+    """Up to 50 single samples from all over the track, which is far quicker than reading it."""
+    places = np.linspace(0, track.sample_count - 1, min(track.sample_count, 50)).astype(int)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.array([track.read(at, at + 1)[0] for at in places.tolist()])
+
+
 def from_24_bits(raw: NDArray[np.uint8]) -> IntArray:
     """Signed little-endian integers of three bytes each."""
     padded = np.zeros((raw.size // 3, 4), dtype=np.uint8)

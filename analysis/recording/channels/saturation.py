@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.arrays import BoolArray, FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.channels.samples import read_track
+from analysis.recording.channels.samples import read_track, spot_values
 from analysis.recording.header import Channel
 from analysis.recording.opened_file import Track
 
@@ -64,9 +64,8 @@ def is_steady(percent: FloatArray) -> bool:
 
 def may_be_saturation(track: Track) -> bool:
     """Whether a channel of any name stays where an SpO2 does, for much of the time."""
-    places = np.linspace(0, track.sample_count - 1, min(track.sample_count, 50)).astype(int)
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = np.array([track.read(at, at + 1)[0] for at in places.tolist()])
+    # Rounded, because a header's range turns 100 into 100.002.
+    values = np.clip(spot_values(track), 0, 1000).round(1)
     return len(values) > 0 and bool(np.mean(is_saturation(values) & (values > 75)) > 0.3)
 
 

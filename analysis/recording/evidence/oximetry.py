@@ -71,6 +71,30 @@ def is_saturation_beside(values: FloatArray, pulse: FloatArray) -> bool:
     return not can_be_saturation(other) or bool(is_calmer and is_higher)
 
 
+def moves_by_single_points(values: FloatArray) -> bool:
+    """As a saturation does from one second to the next. A rating of the signal leaps."""
+    steps = np.abs(np.diff(readings_of(values)))
+    return bool(np.median(steps[steps > 0]) <= 2)
+
+
+def runs_down(values: FloatArray) -> bool:
+    """As a battery does, even one whose level flickers."""
+    readings = readings_of(values)
+    return bool(np.corrcoef(readings, np.arange(len(readings)))[0, 1] < -0.9)
+
+
+def is_same_rate(values: FloatArray, bpm: FloatArray) -> bool:
+    """Whether the readings lie near this heart rate, and rise and fall with it."""
+    both = _is_reading(values) & is_possible_pulse(bpm)
+    own, other = values[both], bpm[both]
+    return bool(
+        _goes_up_and_down(own)
+        and _goes_up_and_down(other)
+        and np.median(np.abs(own - other)) <= 3
+        and np.corrcoef(own, other)[0, 1] > 0.5
+    )
+
+
 def _is_reading(values: FloatArray) -> BoolArray:
     return (values > 0) & ~np.isin(values, _NO_READING)
 

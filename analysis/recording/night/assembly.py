@@ -26,6 +26,7 @@ from analysis.recording.formats.wfdb.membership import (
 from analysis.recording.night.group_by_clock import chains_of, overlap_s
 from analysis.recording.night.join_parts import join, several_recordings
 from analysis.recording.night.ledger import Ledger
+from analysis.recording.night.unnamed_spo2 import with_unnamed_spo2
 from analysis.recording.night.unpacking import files_within, links_within
 from analysis.recording.opened_file import Given, Source
 
@@ -40,6 +41,8 @@ class OpenedNight:
     ledger: Ledger
     #: Those beside the heart, each on its own clock. The likeliest to fit comes first.
     oximeters: Sequence[Source] = ()
+    #: The labels of the source's channels that may be an SpO2, and are not read as one.
+    doubtful_spo2: Sequence[str] = ()
 
 
 @contextmanager
@@ -50,7 +53,8 @@ def open_night(*paths: Path, given: Given | None = None) -> Iterator[OpenedNight
             ledger = Ledger(files | links)
             for link in links:
                 ledger.refuse(link, RecordingError("It is a link. Give the file itself."))
-            night = _assemble(list(files), given or Given(), ledger)
+            given = given or Given()
+            night = _with_own_spo2(_assemble(list(files), given, ledger), given)
             for source in (*night.oximeters, night.source):
                 ledger.use(source)
             yield night
@@ -62,6 +66,24 @@ def open_night(*paths: Path, given: Given | None = None) -> Iterator[OpenedNight
 def open_source(path: Path) -> Iterator[Source]:
     with open_night(path) as night:
         yield night.source
+
+
+def _with_own_spo2(night: OpenedNight, given: Given) -> OpenedNight:
+    source = night.source
+    if source.header.format == "oximeter" or (
+        source.outline.kind == "unknown" and not (given.channel or nameless_leads(source.tracks))
+    ):
+        return night
+    source, doubtful = with_unnamed_spo2(source, None)
+    # Beside an oximeter's file, the choice can be meant for a column of that file.
+    if given.spo2_column and (not night.oximeters or given.spo2_column in doubtful):
+        source, doubtful = with_unnamed_spo2(night.source, given.spo2_column)
+    return replace(night, source=source, doubtful_spo2=doubtful)
+
+
+def _may_hold_spo2(source: Source) -> bool:
+    source, doubtful = with_unnamed_spo2(source, None)
+    return source.has_spo2 or bool(doubtful)
 
 
 def _is_covered(source: Source, by: Sequence[Source]) -> bool:
@@ -166,7 +188,7 @@ def _hearts(sources: list[Source], ledger: Ledger) -> tuple[list[Source], list[N
         used, unused = ecgs, lists
         text = "The ECG was analysed, and not the list of beats beside it."
     for source in unused:
-        loses_spo2 = source.has_spo2 and not any(each.has_spo2 for each in used)
+        loses_spo2 = _may_hold_spo2(source) and not any(map(_may_hold_spo2, used))
         ledger.leave_out(source, text, is_redundant=_is_covered(source, used) and not loses_spo2)
     return used, [Note("file-unused", text)]
 

@@ -16,6 +16,7 @@ from analysis.recording.night.align_oximeter import align_oximeter
 from analysis.recording.night.assembly import LEAST_COVERED_SHARE, OpenedNight
 from analysis.recording.opened_file import Source
 from analysis.recording.recording import Recording
+from analysis.user_text import quoted
 
 _MOST_ALIGNED = 8
 
@@ -45,7 +46,22 @@ def choose_saturation(night: OpenedNight, recording: Recording) -> Saturation:
             notes.append(Note("file-unused", f"{better} was used, and a second SpO2 was not."))
     for oximeter in night.oximeters[_MOST_ALIGNED:]:
         night.ledger.leave_out(oximeter, "Other oximeters' files lie nearer to the night.")
+    if not chosen.usable_s:
+        _enter_unread_channels(night)
     return replace(chosen, notes=tuple(dict.fromkeys([*chosen.notes, *notes])))
+
+
+def _enter_unread_channels(night: OpenedNight) -> None:
+    for label in night.doubtful_spo2:
+        cause = (
+            f"The rest of the file was used. Its channel {quoted(label, 40)} may be an SpO2, but "
+            "neither its name nor its numbers settle that. If it is, analyse the night again with "
+            "it as the SpO2 channel (--spo2-column on the command line), or rename it “SpO2”."
+        )
+        night.ledger.leave_out_channel(night.source, label, cause)
+    for note in night.source.notes:
+        if note.code == "oximeter-left-out":
+            night.ledger.leave_out_channel(night.source, "SpO2", note.text)
 
 
 def is_oximeter_alone(source: Source, channel: str | None) -> bool:

@@ -36,13 +36,14 @@ def join(sources: Sequence[Source]) -> Source:
     notes = [Note("files-joined", f"{len(parts)} consecutive files were joined by their clocks.")]
     if any(pauses_s):
         notes.append(gaps_note(sum(pauses_s), int(np.count_nonzero(pauses_s)), "between the files"))
+    labels = dict.fromkeys(track.channel.label for part in parts for track in part.tracks)
     return replace(
         parts[0],
         duration_s=end_s,
         header=replace(parts[0].header, is_simulated=any(p.header.is_simulated for p in parts)),
         files=tuple(file for part in parts for file in part.files),
         notes=tuple(dict.fromkeys([*notes, *(note for part in parts for note in part.notes)])),
-        tracks=tuple(_track(track.channel.label, parts, offsets_s) for track in parts[0].tracks),
+        tracks=tuple(_track(label, parts, offsets_s) for label in labels),
         beats_s=None if parts[0].beats_s is None else _beats(parts, offsets_s),
         conditions=frozenset().union(*(part.conditions for part in parts)),
         cautions=tuple(dict.fromkeys(note for part in parts for note in part.cautions)),
@@ -99,7 +100,13 @@ def _beats(parts: Sequence[Source], offsets_s: list[float]) -> FloatArray:
 
 
 def _track(label: str, parts: Sequence[Source], offsets_s: list[float]) -> Track:
-    tracks = [next(t for t in part.tracks if t.channel.label == label) for part in parts]
+    placed = [
+        (track, offset_s)
+        for part, offset_s in zip(parts, offsets_s, strict=True)
+        for track in part.tracks
+        if track.channel.label == label
+    ]
+    tracks = [track for track, _ in placed]
     longest = max(tracks, key=lambda track: track.sample_count).channel
     for track in tracks:
         if (
@@ -107,7 +114,7 @@ def _track(label: str, parts: Sequence[Source], offsets_s: list[float]) -> Track
             or track.channel.unit != longest.unit
         ):
             raise several_recordings(parts, f"the rate or the unit of “{label}” differs")
-    firsts = [round(offset_s * longest.fs) for offset_s in offsets_s]
+    firsts = [round(offset_s * longest.fs) for _, offset_s in placed]
 
     def read(first: int, stop: int) -> FloatArray:
         samples = np.full(stop - first, np.nan)

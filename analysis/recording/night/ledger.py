@@ -26,12 +26,13 @@ class Ledger:
     def __init__(self, names: Mapping[Path, str]) -> None:
         self._names = names
         self._fates: dict[Path, FileFate] = {}
+        self._channels: list[FileFate] = []
         for path in names:
             self.refuse(path, RecordingError("It is no part of the recording that was read."))
 
     @property
     def fates(self) -> tuple[FileFate, ...]:
-        return tuple(self._fates.values())
+        return (*self._fates.values(), *self._channels)
 
     def name_of(self, path: Path) -> str:
         # A WFDB header finds files beside it that were not given.
@@ -50,6 +51,13 @@ class Ledger:
         for path in source.files:
             self._enter(path, kind, _held(source, kind), cause, is_redundant)
 
+    def leave_out_channel(self, source: Source, label: str, cause: str) -> None:
+        """A possible SpO2 in a file that was used has an entry of its own, and counts as lost."""
+        name = f"{self.name_of(source.files[0])}: {one_line(label)[:200]}"
+        held = "a channel that may be an SpO2"
+        fate = FileFate(name=name, content="unknown", held=held, is_used=False, cause=cause)
+        self._channels.append(fate)
+
     def refuse(self, path: Path, error: RecordingError) -> None:
         if isinstance(error, NoRecordingError):
             self._enter(path, "other", error.held, "It holds no heartbeat and no SpO2.")
@@ -62,7 +70,7 @@ class Ledger:
 
     def notes(self) -> list[Note]:
         """Without names, since notes travel further than the list of files."""
-        count = sum(fate.is_lost and fate.content != "oximeter" for fate in self.fates)
+        count = sum(fate.is_lost and fate.content != "oximeter" for fate in self._fates.values())
         text = f"Of the files given, {count} may hold a heartbeat or SpO2, and could not be used."
         return [Note("file-unused", text)] if count else []
 

@@ -10,6 +10,7 @@ from analysis.recording.evidence.qrs_shape import POSSIBLE_BPM
 from analysis.recording.limits import check_duration
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import names
+from analysis.recording.tabular.oximeter import tracks_beside
 from analysis.recording.tabular.rr_list import PULSE_CAUTION, unexplained_columns
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Table
@@ -39,7 +40,8 @@ def read_beat_times(table: Table, given: Given) -> Source | None:
         unit_s, note = found
         own = Stamps(stamps.column.rows(rows), unit_s, stamps.clock)
         times_s, is_new, notes = steadied(own, np.diff(values, append=np.nan))
-        times_s = np.unique(times_s[is_new & np.isfinite(times_s)])
+        is_kept = is_new & np.isfinite(times_s)
+        times_s, firsts = np.unique(times_s[is_kept], return_index=True)
         rr_s = np.diff(times_s)
         if len(rr_s) < 2 or heartbeat.objection_to_size(rr_s):
             continue
@@ -53,6 +55,7 @@ def read_beat_times(table: Table, given: Given) -> Source | None:
             header=header,
             duration_s=float(times_s[-1] - origin_s),
             notes=(note, *start, *notes),
+            tracks=tracks_beside(table, np.sort(rows[is_kept][firsts]), times_s - origin_s, given),
             beats_s=times_s - origin_s,
             cautions=(PULSE_CAUTION,) if is_pulse else (),
         )

@@ -1,5 +1,6 @@
 """A table that holds an ECG."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,6 +17,8 @@ from analysis.recording.header import Channel
 from analysis.recording.limits import check_duration, check_limit
 from analysis.recording.opened_file import Given, Source, Track, gaps_note
 from analysis.recording.tabular import names
+from analysis.recording.tabular.oximeter import tracks_beside
+from analysis.recording.tabular.oximeter_columns import oximeter_columns
 from analysis.recording.tabular.sample_clock import Sampling, find_sampling, usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Column, Table
@@ -68,11 +71,11 @@ def unpacked(table: Table) -> Table | None:
     lead = replace(first, values=grid[rows, places], more=())
     if not stamps or not samples_per_beat(lead.values):
         return None
-    times = [
-        replace(each.column, values=np.where(places == 0, each.column.values[rows], np.nan))
-        for each in stamps
-    ]
-    return Table((*times, lead), table.facts)
+    beside = [each.column for each in stamps]
+    if in_cells:
+        beside += [column for column in oximeter_columns(table, None) if not column.more]
+    once = [replace(c, values=np.where(places == 0, c.values[rows], np.nan)) for c in beside]
+    return Table((*once, lead), table.facts)
 
 
 def read_ecg(table: Table, leads: list[Column], given: Given) -> Source:
@@ -114,11 +117,20 @@ def read_ecg(table: Table, leads: list[Column], given: Given) -> Source:
             notes=(Note("lead-guessed", text),) if is_guess else (),
         )
 
+    tracks = {c.label: track(c) for c in [*leads, *signal_columns(table)]}
+    # An oximeter's readings can stand in a few of the rows only.
+    sparse = [c for c in table.columns if c not in leads and np.isnan(c.values).mean() > 0.8]
+    if sparse:
+        stored = np.append(np.arange(0, count - 1, math.ceil(sampling.fs / 4)), count - 1)
+        lost = np.cumsum(sampling.lost)[np.searchsorted(sampling.firsts, stored, "right") - 1]
+        rows = stored if is_new is None else np.flatnonzero(is_new)[stored]
+        held = tracks_beside(Table(tuple(sparse)), rows, (stored + lost) / sampling.fs, given)
+        tracks |= {each.channel.label: each for each in held}
     return Source(
         header=header,
         duration_s=spans[-1].stop / sampling.fs,
         notes=(*start_notes, *notes),
-        tracks=tuple(map(track, dict.fromkeys([*leads, *signal_columns(table)]))),
+        tracks=tuple(tracks.values()),
     )
 
 

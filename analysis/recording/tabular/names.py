@@ -39,6 +39,12 @@ _RATE = re.compile(r"(ecg ?)?(fs|sr|s ?rate|sfreq|hz|sampl\w* ?(rate|freq\w*))( 
 _OXYGEN = re.compile(
     r"(?<!c)o[2₂]|ox[iyí]g|ossig|oksi[gj]|sauerstoff|zuurstof|satur|sättig|кислород|氧|酸素|산소"
 )
+# What can lie where a saturation does: ratings, charges, temperatures and other oxygen.
+_LIKE_SPO2 = re.compile(
+    r"[qk][uv]alit|calidad|calitat|качеств|质量|品質|confidence|\b(sqi?|siq|snr|soc|bat)\b|contact"
+    r"|strength|humid|bater|akku|батаре|电[池量]|電池|температ|[体體]温|温度"
+    r"|\b(fi|et|sc?v|st|rs) ?o[2₂]"
+)
 _OTHER_MEASURES = re.compile(
     r"pleth|alti|elevat|accel|gyro|magnet|temp(?!s\b)|pressure|speed|distance|cadence|power|psd"
     r"|freq|conduct|motion|batter|price|weight|calor|step|rmssd|sdnn|status|marker|volt.*batt"
@@ -126,6 +132,8 @@ def hints_at_oxygen(text: str) -> bool:
 
 def says_known_other_measure(column: Column) -> bool:
     """Whether it is surely no SpO2 either. A percentage can be one, and so can a foreign unit."""
+    if _LIKE_SPO2.search(words_of(column.name)) and not says_spo2(column):
+        return True
     is_telling = column.unit != "%" and (is_unit(column.unit) or column.unit.startswith("°"))
     may_be_spo2 = says_spo2(column) or hints_at_oxygen(column.label)
     return not may_be_spo2 and says_another_measure(

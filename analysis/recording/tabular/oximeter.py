@@ -4,7 +4,6 @@ import numpy as np
 
 from analysis.arrays import FloatArray, IntArray
 from analysis.notes import Note
-from analysis.recording.channels.labels import classify
 from analysis.recording.channels.leads import LOWEST_RATE_HZ
 from analysis.recording.channels.saturation import LONGEST_READING_STEP_S
 from analysis.recording.errors import RecordingError
@@ -13,14 +12,17 @@ from analysis.recording.limits import check_duration
 from analysis.recording.opened_file import Given, Source, Track
 from analysis.recording.tabular import names
 from analysis.recording.tabular.oximeter_columns import (
+    by_numbers_note,
     find_pulse,
-    hinted_saturations,
     named_saturations,
+    oximeter_columns,
 )
 from analysis.recording.tabular.sample_clock import usual_step
 from analysis.recording.tabular.stamps import Stamps, find_stamps, header_at, steadied
 from analysis.recording.tabular.table import Clock, Column, Table
-from analysis.user_text import quoted
+
+_SPO2 = Channel("SpO2", "spo2", 1.0, "%")
+_PULSE = Channel("Pulse", "other", 1.0, "bpm")
 
 
 def reading_stamps(table: Table, given: Given) -> Stamps | None:
@@ -53,13 +55,12 @@ def read_oximeter(table: Table, saturation: Column, stamps: Stamps | None, given
     header, start = header_at("oximeter", table.facts, stamps.clock, times_s[0], given.time_zone)
     pulse = find_pulse(table, saturation)
     tracks = [
-        _each_second(column, label, rows, times_s - times_s[0], step_s)
-        for column, label in ((saturation, "SpO2"), (pulse, "Pulse"))
+        _each_second(column, channel, rows, times_s - times_s[0], step_s)
+        for column, channel in ((saturation, _SPO2), (pulse, _PULSE))
         if column
     ]
     if not names.says_spo2(saturation) and saturation.label != given.spo2_column:
-        text = f"{quoted(saturation.label, 40)} was taken as the SpO2, as its numbers show."
-        notes.append(Note("spo2-by-numbers", text))
+        notes.append(by_numbers_note(saturation))
     if untimed := np.count_nonzero(np.isnan(stamps.column.values) & (saturation.values > 0)):
         text = f"Readings without a time that can be read were left out: {untimed:,}."
         notes.append(Note("lines-skipped", text))
@@ -68,11 +69,25 @@ def read_oximeter(table: Table, saturation: Column, stamps: Stamps | None, given
     )
 
 
-def tracks_beside(table: Table, rows: IntArray, times_s: FloatArray) -> tuple[Track, ...]:
-    """The saturation in a list of beats, whose rows lie at these times."""
-    named = [(column, column.label) for column in named_saturations(table)]
-    hinted = [(column, "SpO2") for column in hinted_saturations(table)[:1]]
-    return tuple(_each_second(c, label, rows, times_s, 2.0) for c, label in named or hinted)
+def tracks_beside(
+    table: Table, rows: IntArray, times_s: FloatArray, given: Given
+) -> tuple[Track, ...]:
+    """What may be an oximeter's in a heart's table, of which these rows lie at these times."""
+    tracks = []
+    for column in oximeter_columns(table, given.spo2_column):
+        # An oximeter is slower than the heart, and can fill only some rows, or rows of its own.
+        own = rows[0] + np.flatnonzero(np.isfinite(column.values[rows[0] : rows[-1] + 1]))
+        if len(own) < 2:
+            own = rows
+        own_s = np.interp(own, rows, times_s)
+        step_s = float(np.clip(np.median(np.diff(own_s)), 2.0, LONGEST_READING_STEP_S))
+        channel = (
+            Channel(column.label, "spo2", 1.0, "%")
+            if names.says_spo2(column)
+            else Channel(column.label, "other", 1.0, column.unit)
+        )
+        tracks.append(_each_second(column, channel, own, own_s, step_s))
+    return tuple(tracks)
 
 
 def _in_seconds(stamps: Stamps) -> Stamps | None:
@@ -100,7 +115,7 @@ def _spread(times_s: FloatArray) -> FloatArray:
 
 
 def _each_second(
-    column: Column, label: str, rows: IntArray, times_s: FloatArray, step_s: float
+    column: Column, channel: Channel, rows: IntArray, times_s: FloatArray, step_s: float
 ) -> Track:
     """Each reading is held until the next, but not across missing rows."""
     seconds = np.arange(int(np.ceil(times_s[-1] + step_s - 1e-3)))
@@ -108,7 +123,7 @@ def _each_second(
     is_fresh = np.abs(seconds - times_s[latest]) < max(step_s + 0.4, 1.4)
     values = np.where(is_fresh, column.values[rows][latest], np.nan)
     return Track(
-        channel=Channel(label, classify(label, ""), 1.0, "bpm" if label == "Pulse" else "%"),
+        channel=channel,
         sample_count=len(values),
         read=lambda first, stop: values[first:stop],
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.notes import Note
 from analysis.recording.channels.labels import is_pulse_rate
 from analysis.recording.errors import MissingDetailError, Preview, RecordingError
 from analysis.recording.evidence import oximetry
@@ -17,9 +18,19 @@ def named_saturations(table: Table) -> list[Column]:
     return list(filter(names.says_spo2, table.columns))
 
 
-def hinted_saturations(table: Table) -> list[Column]:
-    """Those that speak of oxygen in some language, and whose numbers bear it out."""
-    return [column for column in _candidates(table) if _is_hinted_at(column, table)]
+def oximeter_columns(table: Table, chosen: str | None) -> list[Column]:
+    """Beside a heart's signal: those that are or may be an SpO2, and the pulse that can tell."""
+    found = [column for column in _measured(table) if column.label == chosen]
+    if named := named_saturations(table):
+        return list(dict.fromkeys([*found, *named]))
+    candidates = _candidates(table)[:_MOST_CHOICES]
+    pulses = filter(None, (find_pulse(table, column) for column in candidates))
+    return list(dict.fromkeys([*found, *candidates, *pulses]))
+
+
+def by_numbers_note(column: Column) -> Note:
+    text = f"{quoted(column.label, 40)} was taken as the SpO2, as its numbers show."
+    return Note("spo2-by-numbers", text)
 
 
 def find_saturation(table: Table, chosen: str | None, *, is_timed: bool) -> Column | None:
@@ -31,9 +42,9 @@ def find_saturation(table: Table, chosen: str | None, *, is_timed: bool) -> Colu
         return next((c for c in named if oximetry.can_be_saturation(c.values)), named[0])
     if not is_timed:
         return None
-    if len(hinted := hinted_saturations(table)) == 1:
-        return hinted[0]
     candidates = _candidates(table)
+    if len(hinted := [column for column in candidates if _is_hinted_at(column, table)]) == 1:
+        return hinted[0]
     sure = [column for column in candidates if _is_sure(column, candidates, table)]
     return sure[0] if len(sure) == 1 else None
 

@@ -1,5 +1,6 @@
 """Finding out what a table holds. It is read only on evidence, and never as a last resort."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from analysis.recording.tabular.beat_times import read_beat_times
 from analysis.recording.tabular.clock_columns import with_joined_clock
 from analysis.recording.tabular.oximeter_columns import find_saturation, question_about
 from analysis.recording.tabular.row_order import in_order
+from analysis.recording.tabular.stamps import find_stamps
 from analysis.recording.tabular.table import Column, Table
 from analysis.user_text import quoted
 
@@ -42,6 +44,9 @@ def _read(table: Table, given: Given) -> Source:
         return _read_heart(table, leads, lists, given)
     is_timed = 0 < step_s <= LONGEST_READING_STEP_S
     if saturation := find_saturation(table, given.spo2_column, is_timed=is_timed):
+        if _may_hold_beats(table, lists):
+            with suppress(RecordingError):
+                return _read_heart(table, [], lists, replace(given, channel=None))
         return oximeter.read_oximeter(table, saturation, stamps, given)
     try:
         return _read_heart(table, leads, lists, given)
@@ -49,6 +54,13 @@ def _read(table: Table, given: Given) -> Source:
         if is_timed and (question := question_about(table, given.spo2_column)):
             raise question from None
         raise
+
+
+def _may_hold_beats(table: Table, lists: list[Column]) -> bool:
+    """Beside an SpO2, intervals without a name count only if a clock can bear them out."""
+    if any(names.says_beats(column) and column.direction for column in table.columns):
+        return not lists
+    return any(each.unit_s for each in find_stamps(table)) and any(map(rr_list.behaves, lists))
 
 
 def _read_heart(table: Table, leads: list[Column], lists: list[Column], given: Given) -> Source:

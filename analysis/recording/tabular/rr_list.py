@@ -134,7 +134,7 @@ def read_intervals(table: Table, column: Column, given: Given) -> Source:
         header=header,
         duration_s=float(ends_s[-1]),
         notes=(*notes, *start_notes, *clock_notes, *timed.notes),
-        tracks=tracks_beside(table, rows, ends_s),
+        tracks=tracks_beside(table, rows, ends_s, given),
         beats_s=np.append(lead_s, ends_s[~is_flagged]),
         cautions=(PULSE_CAUTION,) if is_pulse else (),
     )

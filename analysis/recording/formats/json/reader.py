@@ -12,6 +12,7 @@ from analysis.recording.limits import check_size, check_structure
 from analysis.recording.opened_file import Given, Source
 from analysis.recording.tabular import ecg, names
 from analysis.recording.tabular.clock_text import parse_moment
+from analysis.recording.tabular.oximeter_columns import oximeter_columns
 from analysis.recording.tabular.reader import read_table
 from analysis.recording.tabular.table import FEWEST_ROWS, Column, Facts, Table
 from analysis.recording.text import decode, open_as_text
@@ -43,11 +44,14 @@ def open_json(path: Path, given: Given) -> Source:
     ]
     stamps = found.series[key].stamp_columns() or list(filter(names.says_time, beside))
     pulses = [c for c in beside if names.says_spo2(column) and is_pulse_rate(c.name)]
-    saturations = list(filter(names.says_spo2, beside))
-    if not any(map(names.says_spo2, (column, *beside))) and any(
-        map(names.says_spo2, columns.values())
-    ):
-        text = "The JSON file's SpO2 is a series of its own, and was left out. Export it apart."
+    saturations = [c for c in oximeter_columns(Table(tuple(beside)), None) if c not in pulses]
+    apart = Table(tuple(c for c in columns.values() if c is not column and c not in beside))
+    has_spo2 = any(map(names.says_spo2, (column, *beside)))
+    if not has_spo2 and (unread := oximeter_columns(apart, None)):
+        text = (
+            f"The JSON file may hold an SpO2 as a series of its own, which was left out: "
+            f"{names.listed(unread)}. Export the SpO2 as a separate file."
+        )
         notes = (*notes, Note("oximeter-left-out", text))
     start = parse_moment(found.start or "")
     facts = Facts("The JSON file", "JSON", *start, found.fs, notes=notes)
