@@ -36,8 +36,8 @@ def read(monkeypatch):
         ("TIMEOUT_SECONDS", "20s"),
         ("SECRET_KEY", "hidden"),
         ("MAX_HOURS", "-1"),
-        ("INBOX", str(settings.DATA_DIR.parent)),
-        ("INBOX", str(settings.DATA_DIR / "files" / "studies")),
+        pytest.param("INBOX", str(settings.DATA_DIR.parent), id="INBOX-around-the-data"),
+        pytest.param("INBOX", str(settings.DATA_DIR / "files" / "studies"), id="INBOX-in-the-data"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(read, name, value):

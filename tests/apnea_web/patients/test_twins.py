@@ -11,9 +11,10 @@ from analysis.recording import Subject
 from apnea_web.patients.identity import header_warnings
 from apnea_web.patients.models import Patient
 from apnea_web.patients.services import create_patient, update_patient
-from apnea_web.reports.identity import changes_since_signing
 from apnea_web.reports.pdf.typesetting import Document
+from apnea_web.studies.identity import identity_of
 from apnea_web.studies.models import Study
+from apnea_web.studies.verdict.since_signing import identity_changes
 from tests.apnea_web.patients.records import add_patient, add_study, form_of, mark_signed
 from tests.apnea_web.patients.test_add_patient import FORM
 from tests.pdfs import pdf_text
@@ -104,5 +105,8 @@ def test_a_pdf_keeps_an_isolated_name_and_drops_half_a_pair(tmp_path):
 def test_a_signed_report_is_not_outdated_by_the_upgrade(physician):
     patient = stored_by_an_earlier_release("\u200fS-9", "\u202eSingleton")
     mark_signed(add_study(patient, physician), physician)
+    as_signed = identity_of(Study.objects.get().patient)
     upgrade()
-    assert changes_since_signing(Study.objects.get()) == ""
+    now = identity_of(Study.objects.get().patient)
+    assert now != as_signed
+    assert list(identity_changes(as_signed, now)) == []
