@@ -47,7 +47,7 @@ def report(data: Path, jobs: int) -> str:
     ]
     found = map_parallel(lambda run: compare(*run), runs, jobs=jobs, title="Spoiling")
     rows = [
-        _row(fault.title, own)
+        table_row(fault.title, own)
         for fault in every
         if (own := [each[fault.title] for each in found if fault.title in each])
     ]
@@ -123,7 +123,7 @@ def _with_bursts(ecg: FloatArray, random: Generator, noise: FloatArray, share: f
     return ecg + is_noisy * np.resize(scaled.astype(ecg.dtype), len(ecg))
 
 
-def _row(title: str, pairs: Sequence[tuple[Outcome, Outcome]]) -> list[object]:
+def table_row(title: str, pairs: Sequence[tuple[Outcome, Outcome]]) -> list[object]:
     clean, spoilt = zip(*pairs, strict=True)
     same = np.mean([before.result.decision == after.result.decision for before, after in pairs])
 

@@ -37,6 +37,9 @@ class Calibration:
     heart_below: float | None = None
     #: The share of the seconds that must be there. A model that never met gaps needs this much.
     least_present: float = 0.9
+    #: Of a short night, to rule apnea out. To a model whose sleep was not calibrated, a restful day
+    #: can look half asleep, so it needs this much.
+    least_sleep_share: float = 0.6
     #: Of a clinic's own; empty for the model's.
     name: str = ""
 

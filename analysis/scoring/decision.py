@@ -20,8 +20,8 @@ _MOST_UNSCORED = 0.2
 _MOST_NON_SINUS = 0.1
 #: Apnea can keep to the last hours, and to REM sleep.
 _SLEEP_TO_RULE_OUT_MINUTES = 180
-# A restful day can look half asleep. So sleep must fill this share, unless there is a night of it.
-_SLEEP_TO_RULE_OUT_SHARE, _AMPLE_SLEEP_MINUTES = 0.6, 300
+#: With less, sleep must also fill the calibration's ``least_sleep_share``.
+_AMPLE_SLEEP_MINUTES = 300
 # The same, for the sleep that the results and models of release 0.1.0 hold as evidence.
 _COARSE_SLEEP_MINUTES = 120
 #: The oximeter can do without the heart, but not without an adult who sleeps.
@@ -132,7 +132,7 @@ def _blind_spots(measures: NightMeasures, calibration: Calibration) -> Iterator[
         yield Reason("many-odd-beats", text)
     slept = measures.slept_minutes
     coarse = [share for m in scored if (share := m.evidence.asleep) is not None]
-    needed = min(_SLEEP_TO_RULE_OUT_SHARE * len(scored), _AMPLE_SLEEP_MINUTES)
+    needed = min(calibration.least_sleep_share * len(scored), _AMPLE_SLEEP_MINUTES)
     if slept is not None and slept < max(needed, _SLEEP_TO_RULE_OUT_MINUTES):
         yield Reason(
             "little-sleep",

@@ -24,8 +24,8 @@ _NORMAL_SHARE, _NORMAL_SHARE_WITH_SPO2 = 0.8, 0.97
 _FLOOR_SHARE, _FLOOR_SHARE_WITH_SPO2 = 0.5, 0.8
 #: Apnea begins above every healthy night, unless that leaves more of the ill undecided than this.
 _HEALTHY_MARGIN, _UNDECIDED_ILL_SHARE = 1.1, 0.07
-# Healthy burdens are about log-normal, and one in 160 lies beyond so many deviations.
-_BEYOND_HEALTHY_DEVIATIONS = 2.5
+# Healthy burdens are roughly log-normal, with a longer tail: one in 38 lay beyond 2.5 deviations.
+_BEYOND_HEALTHY_DEVIATIONS = 3
 # Room for the next ill night to be less clear than any so far.
 _ILL_MARGIN, _ILL_MARGIN_WITH_SPO2 = 0.85, 0.95
 # Of the usual healthy swing.

@@ -11,6 +11,9 @@ from analysis.scoring.lights import is_within
 from analysis.scoring.readings import Reading, labelled
 from analysis.training.running import QUICKEST_EDR, without_edr
 
+#: Settings that follow from how the model was trained, and that each of its calibrations carries.
+_LIMITS = ("least_present", "least_sleep_share")
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -47,7 +50,7 @@ def calibrated(model: Model, fitted_to: Sequence[Sample]) -> Model:
         else fit_calibration(points(signals))
         for signals in sorted({sample.signals for sample in fitted_to})
     }
-    limits = {name: value for name, value in model.card.settings.items() if name == "least_present"}
+    limits = {name: value for name, value in model.card.settings.items() if name in _LIMITS}
     stored = {signals: asdict(each) | limits for signals, each in fitted.items() if each}
     card = replace(model.card, calibration=stored.pop("beats", None), calibrations=stored)
     return replace(model, card=card)

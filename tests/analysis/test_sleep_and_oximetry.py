@@ -23,14 +23,37 @@ def codes(notes):
     return [note.code for note in notes]
 
 
-@pytest.mark.parametrize("name", ["apnea-ecg/a06", "ucddb/ucddb010", "hugcdn/oxi_nd01"])
-def test_a_flat_spo2_never_overrules_the_heart(shared_data, name):
+def without_and_with_flat_spo2(shared_data, name):
     recording = replace(read(shared_data, name), spo2=None)
-    alone = analysis.analyze(recording)
-    flat = analysis.analyze(replace(recording, spo2=np.full(int(recording.duration_s), 97.0)))
+    flat = replace(recording, spo2=np.full(int(recording.duration_s), 97.0))
+    return analysis.analyze(recording), analysis.analyze(flat)
+
+
+@pytest.mark.parametrize("name", ["ucddb/ucddb010", "hugcdn/oxi_nd01"])
+def test_a_flat_spo2_never_clears_a_heart_that_shows_apnea(shared_data, name):
+    alone, flat = without_and_with_flat_spo2(shared_data, name)
     assert (alone.decision, alone.signals_used, alone.oximetry) == ("apnea", ("beats",), None)
+    assert (flat.decision, codes(flat.reasons)) == ("inconclusive", ["signals-disagree"])
+
+
+def test_a_heart_beyond_any_healthy_one_stands_against_a_flat_spo2(shared_data):
+    alone, flat = without_and_with_flat_spo2(shared_data, "apnea-ecg/a05")
     assert (flat.decision, flat.ahi, flat.signals_used) == ("apnea", alone.ahi, ("beats", "spo2"))
     assert "flat-spo2" in codes(flat.cautions)
+
+
+@pytest.mark.parametrize(("name", "decision"), [("d07", "apnea"), ("c08", "inconclusive")])
+def test_an_oximeter_alone_shows_apnea_but_gives_no_ahi_and_clears_nobody(
+    shared_data, name, decision
+):
+    result = analysis.analyze(replace(read(shared_data, f"hugcdn/oxi_{name}"), beats_s=None))
+    assert (result.decision, result.ahi.estimate, result.signals_used) == (
+        decision,
+        None,
+        ("spo2",),
+    )
+    apnea_share = np.mean([minute.label == "apnea" for minute in result.minutes])
+    assert apnea_share > 0.2 if decision == "apnea" else apnea_share < 0.02
 
 
 @pytest.mark.parametrize(("valid_share", "is_read"), [(0.68, False), (0.72, True)])
@@ -54,12 +77,19 @@ def test_in_fibrillation_the_oximeter_can_show_apnea_but_no_normal_night(shared_
     assert (well.decision, well.oximetry.odi_3 < 5) == ("inconclusive", True)
 
 
-def test_a_holters_night_is_found_and_its_day_gets_no_verdict(shared_data):
-    recording = read(shared_data, "nsrdb/16265")  # It starts at 08:04.
+# The first one's heart hardly looks asleep. The hours are those of 01:30 and 05:00.
+@pytest.mark.parametrize(
+    ("record", "small_hours", "decision"),
+    [("16265", (17.5, 21), "inconclusive"), ("17453", (16.2, 19.7), "normal")],
+)
+def test_a_holters_night_is_found_and_its_day_gets_no_verdict(
+    shared_data, record, small_hours, decision
+):
+    recording = read(shared_data, f"nsrdb/{record}")
     result = analysis.analyze(recording)
     (night,) = result.sleep.windows
-    assert 12 < night.start_s / 3600 < 17.5 < 21 < night.end_s / 3600
-    assert result.decision == "normal"
+    assert 12 < night.start_s / 3600 < small_hours[0] < small_hours[1] < night.end_s / 3600
+    assert result.decision == decision
     by_day = Review(lights_off_minute=59, lights_on_minute=539)
     for day in (analysis.analyze(cut(recording, 1, 8)), rescore(result, by_day)):
         assert (day.decision, codes(day.reasons)) == ("inconclusive", ["little-sleep"])

@@ -102,7 +102,7 @@ def test_a_restored_clinic_equals_the_original(unpacked, tmp_path):
 
     run(["apnea-web", "restore", archive], restored)
     expected = snapshot(original)
-    assert len(expected["rows"]["reports.Report"]) == 2
+    assert len(expected["rows"]["reports.Report"]) == 4
     assert snapshot(restored) == expected
 
 
@@ -132,6 +132,6 @@ def test_a_clinic_on_a_full_disk_is_checked_and_backed_up_to_another(
     assert "is full" in checked.stderr
     run(["apnea-web", "backup", tmp_path / "clinic.zip"], clinic)
     with zipfile.ZipFile(tmp_path / "clinic.zip") as archive:
-        assert archive.read("database.jsonl").count(b'["reports.report"') == 2
+        assert archive.read("database.jsonl").count(b'["reports.report"') == 4
     refused = run(["apnea-web", "backup", small_disk / "clinic.zip"], clinic, status=2)
     assert "Traceback" not in refused.stderr

@@ -12,6 +12,9 @@ _SHORTEST_NIGHT_MINUTES = 180
 _USUAL_NIGHT_MINUTES, _COST_OF_AN_HOUR = 450, 2.5
 _SLEEP_SHARE_OF_EVIDENCE = 0.4
 _BREAK_EVEN = 0.55
+# Some sleeping hearts hardly look asleep. So it takes less to propose a night than to lengthen it;
+# the night must still show enough sleep when it is read on its own.
+_BENEFIT_OF_DOUBT = 0.05
 # A minute that cannot be read neither lengthens a night nor ends it at once.
 _UNKNOWN = 0.45
 # Sleep this close to a longer one is a part of it that did not join, or a nap.
@@ -31,11 +34,16 @@ def find_nights(asleep: FloatArray, rr_s: FloatArray) -> tuple[tuple[int, int], 
     evidence = slowness + _SLEEP_SHARE_OF_EVIDENCE * (asleep - slowness)
     gain = np.where(known, evidence, _UNKNOWN) - _BREAK_EVEN
     nights = []
-    while len(range(*_best_run(gain, cost_of_an_hour=0))) >= _SHORTEST_NIGHT_MINUTES:
+    while _holds_a_night(gain):
         first, end = _best_run(gain, _COST_OF_AN_HOUR)
         nights.append((first, end))
         gain[max(first - _LEAST_APART_MINUTES, 0) : end + _LEAST_APART_MINUTES] = -len(gain)
     return tuple(sorted(nights))
+
+
+def _holds_a_night(gain: FloatArray) -> bool:
+    first, end = _best_run(gain + _BENEFIT_OF_DOUBT, cost_of_an_hour=0)
+    return end - first >= _SHORTEST_NIGHT_MINUTES
 
 
 def _best_run(gain: FloatArray, cost_of_an_hour: float) -> tuple[int, int]:

@@ -20,6 +20,9 @@ from analysis.preparation import prepare_night
 _FEWEST_NIGHTS = 8
 _THRESHOLDS = logit(np.arange(0.3, 0.91, 0.025))
 _SLOPES = np.arange(1, 3.01, 0.25)
+_UNCHANGED = (0, 1)
+#: Once calibrated, no piece of nsrdb's waking days is even 40% asleep.
+_LEAST_SLEEP_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +47,11 @@ def fit_sleep_scale(nights: Sequence[StagedMinutes]) -> tuple[float, float]:
     night's sleep time. Too few nights leave the network as it is."""
     nights = [night for night in nights if len(night.odds)]
     if len(nights) < _FEWEST_NIGHTS:
-        return 0, 1
+        return _UNCHANGED
     odds = np.concatenate([night.odds for night in nights])
     is_asleep = np.concatenate([night.slept for night in nights]) >= 0.5
     if is_asleep.all() or not is_asleep.any():
-        return 0, 1
+        return _UNCHANGED
     threshold = max(_THRESHOLDS, key=lambda each: cohen_kappa_score(is_asleep, odds > each))
 
     def error_minutes(slope: float) -> float:
@@ -75,4 +78,6 @@ def with_sleep_scale(model: Model, unseen: Sequence[StagedMinutes]) -> Model:
         for odds in (bias, check):
             odds[ASLEEP] = slope * (odds[ASLEEP] - threshold)
         arrays.update(zip(names, (weights, bias, check), strict=True))
-    return replace(model, arrays=arrays)
+    if _UNCHANGED not in scales.values():
+        settings = settings | {"least_sleep_share": _LEAST_SLEEP_SHARE}
+    return Model(replace(model.card, settings=settings), arrays)

@@ -25,10 +25,11 @@ def test_the_nights_of_a_holter(stretches, nights):
     assert list(find_nights(asleep, rr_s=0.6 + asleep / 2)) == nights
 
 
-def test_a_slow_heart_marks_the_night_where_sleep_is_faint_but_not_where_there_is_none():
+def test_a_slow_heart_marks_the_night_where_sleep_is_faint_but_not_if_it_fills_half_the_day():
     rr_s = np.repeat([0.7, 1.0, 0.7], 480)
     assert find_nights(np.repeat([0.1, 0.25, 0.1], 480), rr_s) == ((480, 960),)
-    assert find_nights(np.full(1440, 0.1), rr_s) == ()
+    assert find_nights(np.full(1440, 0.05), rr_s) == ((480, 908),)
+    assert find_nights(np.full(1440, 0.05), np.repeat([0.7, 1.0], [720, 720])) == ()
 
 
 def test_a_restful_evening_lengthens_the_night_less_than_sleep_does():

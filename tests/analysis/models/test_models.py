@@ -108,7 +108,8 @@ def test_the_whole_ensemble_reassures_none_of_the_clinics_sick_patients(shared_d
 
 def test_a_network_of_format_1_reads_eight_channels_and_claims_no_sleep_time():
     model = load_model("default")
-    settings = {k: v for k, v in model.card.settings.items() if k != "groups"}
+    later = ("groups", "reads_spo2_alone", "night_weight")
+    settings = {k: v for k, v in model.card.settings.items() if k not in later}
     arrays = {k: v[:, :8] if k.endswith(".0.weights") else v for k, v in model.arrays.items()}
     old = replace(model, card=replace(model.card, settings=settings), arrays=arrays)
     beats_s = simulate_night(hours=3, fs=1.0, apnea_fraction=0.8).beats_s

@@ -58,7 +58,7 @@ def test_a_night_within_its_groups_bounds_does_not_pull_the_curve():
 
 def test_beyond_healthy_follows_the_spread_of_the_healthy_burdens():
     spread = [point(burden, 0) for burden in (0.05, 0.05, 0.2, 0.2)]
-    assert fit_calibration(spread + ILL).beyond_healthy == pytest.approx(0.1 * 2**2.5, abs=1e-4)
+    assert fit_calibration(spread + ILL).beyond_healthy == pytest.approx(0.1 * 2**3, abs=1e-4)
 
 
 def test_normal_takes_in_most_healthy_nights_but_stays_under_every_ill_one():

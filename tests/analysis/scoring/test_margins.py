@@ -50,3 +50,10 @@ def test_so_must_the_heart_beside_an_oximeter(by_heart, decision):
 )
 def test_more_jitter_than_training_covered_gives_no_verdict(jitter_s, outcome):
     assert said(night(minutes(400, 0.8, jitter_s=jitter_s))) == outcome
+
+
+@pytest.mark.parametrize(("sleep", "decision"), [(0.5, "normal"), (0.498, "inconclusive")])
+def test_a_model_whose_sleep_is_calibrated_needs_less_of_it(sleep, decision):
+    rows = minutes(500, sleep=sleep)
+    assert night(rows, calibration=replace(CALIBRATION, least_sleep_share=0.5)).decision == decision
+    assert said(night(rows)) == "inconclusive little-sleep"

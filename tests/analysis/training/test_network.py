@@ -127,7 +127,11 @@ def test_sleep_is_calibrated_on_the_folds_that_a_member_saw():
     members = plan_members([0, 1], 1, 1)
     card = replace(load_model("default").card, settings={"layers": [[]], "members": members})
     arrays = {f"{number}.{name}": values for number in range(4) for name, values in last.items()}
-    scaled = with_sleep_scale(Model(card, arrays), staged(0, 1.1) + staged(1, 0)).arrays
+    model = with_sleep_scale(Model(card, arrays), staged(0, 1.1) + staged(1, 0))
+    assert model.card.settings["least_sleep_share"] == 0.5
+    too_few = with_sleep_scale(Model(card, arrays), staged(0, 1.1))
+    assert "least_sleep_share" not in too_few.card.settings
+    scaled = model.arrays
     thresholds = [-scaled[f"{n}.0.bias"] / scaled[f"{n}.0.weights"].ravel() for n in (2, 3)]
     assert thresholds[0] == pytest.approx([0, 0, 0, 0], abs=0.01)
     assert thresholds[1] == pytest.approx([0, 0, 1.1, 0], abs=0.01)

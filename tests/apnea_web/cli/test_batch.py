@@ -14,6 +14,7 @@ from apnea_web.standalone.batch import pool, tasks
 from apnea_web.standalone.batch.journal import open_journal
 from apnea_web.standalone.batch.row import Row
 from tests.pdfs import pdf_pages
+from tests.processes.common import clean_environment, run
 
 
 @pytest.fixture(scope="module")
@@ -126,7 +127,9 @@ def test_the_same_command_does_only_what_is_left(tmp_path, archive, batch):
 def test_other_options_are_another_analysis(tmp_path, archive, batch):
     archive("night.edf")
     batch()
-    batch("--pdf")
+    # As a command of its own: a fork hangs in Typst if an earlier test has started its threads.
+    words = ["batch", tmp_path / "archive", "--out", tmp_path / "out", "--pdf"]
+    run(["apnea-web", *words], clean_environment())
     assert "SIMULATED" in pdf_pages((tmp_path / "out" / "night.edf.pdf").read_bytes())[0]
     batch("--edr", "pca")
     result = json.loads((tmp_path / "out" / "night.edf.json").read_text())

@@ -186,5 +186,5 @@ def test_text_fills_a_first_page_that_has_no_room_for_the_night(scripted, pages,
         interpretation="Cyclic variation of the heart rate in the first two hours. " * 8,
     )
     front, back = pages(study)
-    assert "Corrections in review" in front
+    assert "The recording Recorded from" in front, front
     assert "Clock time" in back

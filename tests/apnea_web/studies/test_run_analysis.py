@@ -130,7 +130,7 @@ def test_the_reader_gets_the_rate_and_the_clinics_zone_each_time(
 ):
     given, read_recording = [], runner.read_recording
 
-    def watched(folder, *arguments):
+    def watched(folder, *arguments, spo2_column):
         given.append(arguments)
         return read_recording(folder)
 
