@@ -20,6 +20,9 @@ from analysis.scoring.sleep import sleep_time_minutes
 
 #: Where the heart is sound but short, the SpO2 must label this many times its minutes.
 _LEAST_GAIN_BY_SPO2 = 1.25
+#: Where the SpO2 has gaps, the reading of both signals follows the heart. Between these shares of
+#: the night, enough is left to see that it is flat.
+_GAPPY_SPO2_COVERAGE = (0.5, 0.95)
 _DISAGREEMENT = Reason(
     "signals-disagree",
     "The heart and the oximeter disagree: the heart rate shows the pattern of apnea, and the SpO2 "
@@ -87,6 +90,8 @@ def judge_night(
         # Release 0.2.0 made this choice once, and kept only the reading that it chose.
         (only,) = judged.values()
         chosen = replace(only, heart_preferred=provenance.heart_preferred)
+    if Reading.BY_HEART in judged and _rests_on_gaps_in_flat_spo2(chosen, judged[Reading.BY_HEART]):
+        return replace(chosen, decision="inconclusive", reasons=(_DISAGREEMENT,))
     if Reading.BY_SPO2 in offered and chosen.obstacles:
         by_spo2 = measure(Reading.BY_SPO2)
         if _spo2_stands_in(chosen, by_spo2):
@@ -109,9 +114,20 @@ def _with_or_without_spo2(by_heart: Judgement, with_spo2: Judgement) -> Judgemen
     return replace(with_spo2, decision="inconclusive", reasons=(_DISAGREEMENT, *others))
 
 
+def _rests_on_gaps_in_flat_spo2(chosen: Judgement, by_heart: Judgement) -> bool:
+    oximetry, (least, most) = chosen.measures.oximetry, _GAPPY_SPO2_COVERAGE
+    return (
+        chosen.decision == by_heart.decision == "apnea"
+        and oximetry is not None
+        and least <= (oximetry.coverage or 0) < most
+        and not desaturates_often(oximetry)
+        and not _is_beyond_healthy(by_heart.measures)
+    )
+
+
 def _is_beyond_healthy(of_heart: NightMeasures) -> bool:
     bound = (of_heart.calibration or Calibration).beyond_healthy
-    return burden(of_heart.scored) >= bound * of_heart.fault_margin
+    return burden(of_heart.scored) >= bound * of_heart.margins.for_apnea
 
 
 def _spo2_shows_less(by_heart: Judgement, with_spo2: Judgement) -> bool:

@@ -76,7 +76,7 @@ def _reaches_apnea_bound(measures: NightMeasures) -> bool:
     calibration, estimate = measures.calibration, measures.ahi.estimate
     if calibration is None or estimate is None:
         return False
-    bound = calibration.apnea_from * measures.fault_margin
+    bound = calibration.apnea_from * measures.margins.for_apnea
     return estimate >= _CLEAR_AHI and burden(measures.scored) >= bound
 
 
@@ -98,7 +98,7 @@ def _doubts(measures: NightMeasures) -> Iterator[Reason]:
         text = "This model finds little apnea, but is not calibrated to rule it out."
         yield Reason("uncalibrated-model", f"{text} Analyse the night with the default model.")
         return
-    heart_below, margin = calibration.heart_below, measures.fault_margin
+    heart_below, margin = calibration.heart_below, measures.margins.for_normal
     if (
         max(measures.ahi.estimate or 0, measures.apnea_minutes_per_hour or 0) >= MILD_AHI
         or margin * burden(scored) >= calibration.normal_below

@@ -5,25 +5,49 @@ either side, so it stays inconclusive: a fault may cost a verdict, and never giv
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
 from statistics import fmean, median
 
 from analysis.scoring.minute import Minute
 
-# Laboratory nights have this much of each, and the bounds were fitted to them.
-_USUAL_LOST, _USUAL_NON_SINUS, _USUAL_JITTER_S = 0.05, 0.05, 0.012
-# What each further unit adds to the margin. Chosen with `evaluate robustness`.
-_BY_LOST, _BY_NON_SINUS, _BY_JITTER_S = 1.0, 1.5, 30.0
+
+@dataclass(frozen=True)
+class _Slope:
+    """The bounds were fitted to laboratory nights, so a fault adds nothing up to ``usual``."""
+
+    usual: float
+    by_unit: float
+    most: float = inf
+
+    def at(self, amount: float) -> float:
+        return min(self.by_unit * max(amount - self.usual, 0), self.most)
 
 
-def fault_margin(scored: Sequence[Minute]) -> float:
-    """A factor on the bound for apnea, and a divisor of that for normal. 1 for a clean night."""
+# For the share lost, the share of odd beats and the jitter in seconds. Chosen with `evaluate
+# robustness`. Slight jitter already hides a small breathing swing; more adds little to that.
+_FOR_APNEA = (_Slope(0.02, 1.5), _Slope(0.02, 2), _Slope(0.006, 100, most=0.6))
+_FOR_NORMAL = (_Slope(0.05, 1), _Slope(0.05, 1.5), _Slope(0.012, 30))
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Both are 1 for a clean night. Faults mostly raise the burden, so the first is the wider."""
+
+    #: A factor on the bounds for apnea.
+    for_apnea: float = 1
+    #: A divisor of the bounds for normal.
+    for_normal: float = 1
+
+
+def fault_margins(scored: Sequence[Minute]) -> Margins:
     lost = 1 - fmean([minute.present_share for minute in scored] or [1])
-    return (
-        1
-        + _BY_LOST * max(lost - _USUAL_LOST, 0)
-        + _BY_NON_SINUS * max(non_sinus_share(scored) - _USUAL_NON_SINUS, 0)
-        + _BY_JITTER_S * max(jitter_s(scored) - _USUAL_JITTER_S, 0)
-    )
+    amounts = (lost, non_sinus_share(scored), jitter_s(scored))
+
+    def margin(slopes: Sequence[_Slope]) -> float:
+        return 1 + sum(slope.at(amount) for slope, amount in zip(slopes, amounts, strict=True))
+
+    return Margins(for_apnea=margin(_FOR_APNEA), for_normal=margin(_FOR_NORMAL))
 
 
 def non_sinus_share(scored: Sequence[Minute]) -> float:

@@ -8,7 +8,7 @@ from analysis.events import Event
 from analysis.scoring.calibration import Calibration, burden
 from analysis.scoring.figures import Ahi, OximetryFigures, Window
 from analysis.scoring.lights import is_within
-from analysis.scoring.margins import fault_margin
+from analysis.scoring.margins import Margins, fault_margins
 from analysis.scoring.minute import Minute
 from analysis.scoring.oxygen import oximetry_figures
 from analysis.scoring.readings import Reading
@@ -32,8 +32,7 @@ class NightMeasures:
     present_share: float
     ahi: Ahi
     apnea_minutes_per_hour: float | None
-    #: See ``margins``.
-    fault_margin: float
+    margins: Margins
     oximetry: OximetryFigures | None
     calibration: Calibration | None
     conditions: frozenset[str]
@@ -62,7 +61,7 @@ def measure_night(
         present_share=round(fmean(usable or [1]), 4),
         ahi=ahi,
         apnea_minutes_per_hour=per_hour,
-        fault_margin=1 if reading is Reading.BY_SPO2 else fault_margin(scored),
+        margins=Margins() if reading is Reading.BY_SPO2 else fault_margins(scored),
         oximetry=oximetry_figures(night, [e for e in events if is_within(e.start_s, windows)]),
         calibration=calibration,
         conditions=conditions,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.scoring.calibration import ENOUGH_MINUTES, Calibration
-from analysis.scoring.margins import jitter_s
+from analysis.scoring.margins import jitter_s, non_sinus_share
 from analysis.scoring.measures import NightMeasures
 from analysis.scoring.reasons import Reason
 from analysis.scoring.review import CONDITIONS
@@ -14,7 +14,7 @@ ENOUGH_TO_RULE_IN_MINUTES = 120
 _PLAIN_AHI = 15
 _MOST_UNREADABLE_RHYTHM = 0.3
 #: As much as the network is trained on.
-_MOST_JITTER_S = 0.036
+_MOST_JITTER_S, _MOST_NON_SINUS = 0.036, 0.3
 # A quiet waking heart looks asleep now and then, and that adds up over the hours.
 _LEAST_SLEEP_MINUTES = 80
 _LEAST_SLEEP_SHARE = 0.4
@@ -55,6 +55,7 @@ def heart_obstacles(measures: NightMeasures) -> Iterator[Reason]:
     yield from _unreadable_rhythm(measures)
     yield from _lost_signal(measures)
     yield from _coarse_timing(measures)
+    yield from _misread_beats(measures)
 
 
 def _unreadable_rhythm(measures: NightMeasures) -> Iterator[Reason]:
@@ -96,6 +97,16 @@ def _coarse_timing(measures: NightMeasures) -> Iterator[Reason]:
             f"The times of the beats scatter by {1000 * scatter_s:.0f} ms, which hides the heart's "
             "response to apnea. A pulse sensor can do this. Record again with an ECG or a chest "
             "strap.",
+        )
+
+
+def _misread_beats(measures: NightMeasures) -> Iterator[Reason]:
+    if (share := non_sinus_share(measures.scored)) > _MOST_NON_SINUS:
+        yield Reason(
+            "misread-beats",
+            f"{share:.0%} of the intervals between beats are ectopic or misread. That is too many "
+            "to tell apnea from them. Check the rhythm on an ECG. If it is regular, the device is "
+            "counting false beats: check its contact, and record again.",
         )
 
 

@@ -29,6 +29,7 @@ REASONS = {
     "too-little-signal": (Kind.OBSTACLE, "Too little signal"),
     "lost-signal": (Kind.OBSTACLE, "Gaps in the signal"),
     "coarse-timing": (Kind.OBSTACLE, "Beats timed too coarsely"),
+    "misread-beats": (Kind.OBSTACLE, "Ectopic or misread beats"),
     "oximeter-alone": (Kind.OBSTACLE, "Oximeter alone"),
     "little-sleep": (Kind.OBSTACLE, "Too little sleep"),
     "no-sleep-window": (Kind.OBSTACLE, "No night marked"),

@@ -1,28 +1,30 @@
 """A fault may cost a night its verdict, and never gives it the opposite one."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import pytest
 
-from analysis.scoring.margins import fault_margin
-from tests.analysis.scoring.nights import CALIBRATION, minutes, night, said
+from analysis.scoring.margins import fault_margins
+from tests.analysis.scoring.nights import CALIBRATION, falls, minutes, night, said
 
 FOR_GAPS = replace(CALIBRATION, apnea_from=0.2, least_present=0.6)
 
 
 @pytest.mark.parametrize(
-    ("fault", "margin"),
+    ("fault", "margins"),
     [
-        ({"present": 0.95, "non_sinus": 0.05, "jitter_s": 0.012}, 1),
-        ({}, 1),
-        ({"present": 0.75}, 1.2),
-        ({"non_sinus": 0.15}, 1.15),
-        ({"jitter_s": 0.022}, 1.3),
-        ({"present": 0.75, "non_sinus": 0.15, "jitter_s": 0.022}, 1.65),
+        ({"present": 0.98, "non_sinus": 0.02, "jitter_s": 0.006}, (1, 1)),
+        ({}, (1, 1)),
+        ({"present": 0.95, "non_sinus": 0.05, "jitter_s": 0.012}, (1.705, 1)),
+        ({"present": 0.75}, (1.345, 1.2)),
+        ({"non_sinus": 0.15}, (1.26, 1.15)),
+        ({"jitter_s": 0.008}, (1.2, 1)),
+        ({"jitter_s": 0.022}, (1.6, 1.3)),
+        ({"present": 0.75, "non_sinus": 0.15, "jitter_s": 0.022}, (2.205, 1.65)),
     ],
 )
-def test_the_margin_grows_with_each_fault_beyond_a_laboratorys(fault, margin):
-    assert fault_margin(minutes(10, **fault)) == pytest.approx(margin)
+def test_the_margins_grow_with_each_fault_beyond_a_laboratorys(fault, margins):
+    assert astuple(fault_margins(minutes(10, **fault))) == pytest.approx(margins)
 
 
 @pytest.mark.parametrize(
@@ -30,8 +32,8 @@ def test_the_margin_grows_with_each_fault_beyond_a_laboratorys(fault, margin):
     [
         (0.074, "normal", "normal"),
         (0.076, "normal", "inconclusive"),
-        (0.239, "apnea", "inconclusive"),
-        (0.241, "apnea", "apnea"),
+        (0.268, "apnea", "inconclusive"),
+        (0.27, "apnea", "apnea"),
     ],
 )
 def test_a_lossy_night_must_lie_further_from_each_bound(probability, clean, lossy):
@@ -57,3 +59,33 @@ def test_a_model_whose_sleep_is_calibrated_needs_less_of_it(sleep, decision):
     rows = minutes(500, sleep=sleep)
     assert night(rows, calibration=replace(CALIBRATION, least_sleep_share=0.5)).decision == decision
     assert said(night(rows)) == "inconclusive little-sleep"
+
+
+@pytest.mark.parametrize(
+    ("share", "outcome"), [(0.3, "apnea high-estimate"), (0.301, "inconclusive misread-beats")]
+)
+def test_nor_do_more_odd_beats(share, outcome):
+    assert said(night(minutes(400, 0.8, non_sinus=share))) == outcome
+
+
+@pytest.mark.parametrize(
+    ("valid_s", "by_heart", "with_spo2", "fall_count", "decision"),
+    [
+        (57, 0.3, 0.2, 0, "apnea"),
+        (56, 0.3, 0.2, 0, "inconclusive"),
+        (30, 0.3, None, 0, "inconclusive"),
+        (29, 0.3, None, 0, "apnea"),
+        (30, 0.3, None, 17, "apnea"),
+        (30, 0.401, None, 0, "apnea"),
+    ],
+)
+def test_gaps_in_a_flat_spo2_do_not_hand_the_night_to_a_restless_heart(
+    valid_s, by_heart, with_spo2, fall_count, decision
+):
+    rows = minutes(400, by_heart, spo2=96, with_spo2=with_spo2, spo2_valid_s=valid_s)
+    calibration = replace(CALIBRATION, beyond_healthy=0.4)
+    result = night(rows, calibration=calibration, events=falls(fall_count))
+    assert (
+        said(result)
+        == f"{decision} {'high-estimate' if decision == 'apnea' else 'signals-disagree'}"
+    )
