@@ -47,7 +47,7 @@ def _of_oxygen(result: Result) -> Iterator[Alert]:
         )
         if (
             figures.lowest < _SEVERE_LOWEST_PERCENT
-            or figures.minutes_below_90 >= _SEVERE_MINUTES
+            or round(figures.minutes_below_90) >= _SEVERE_MINUTES  # as the text rounds it
             or (is_long and (figures.percent_below_90 or 0) >= _SEVERE_PERCENT_OF_TIME)
         ):
             advice = "Check the trace for artefact. If it is real, assess the patient promptly."

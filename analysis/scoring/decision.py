@@ -41,8 +41,8 @@ def decide(measures: NightMeasures, obstacles: Sequence[Reason]) -> tuple[Decisi
     if doubts := [*_doubts(measures), *low_oxygen]:
         return "inconclusive", doubts
     text = (
-        "The recording is good enough to show moderate or severe sleep apnea, and shows neither. "
-        "Mild sleep apnea is not ruled out."
+        "The recording shows no sign of moderate or severe sleep apnea, and holds enough usable "
+        "sleep to have shown it. Mild sleep apnea is not ruled out."
     )
     return "normal", [Reason("low-estimate", text)]
 

@@ -67,7 +67,7 @@ def arrhythmias(
             f"{longest_s:.1f} s. {check}: this may be sinus arrest or heart block.",
         )
     for kind, pace, worst, suspicion in (
-        ("fast-rate", "fast", max, "a tachyarrhythmia"),
+        ("fast-rate", "fast", max, "a tachyarrhythmia, exertion"),
         ("slow-rate", "slow", min, "sinus bradycardia or heart block"),
     ):
         episodes = of_kind(kind)

@@ -29,6 +29,16 @@ def test_hypoxaemia(low_minutes, spo2, other_minutes, expected):
     assert alerts(minutes(low_minutes, spo2=spo2), minutes(other_minutes, spo2=95)) == expected
 
 
+@pytest.mark.parametrize(
+    ("last_s", "level", "length"), [(24, "warning", "59 minutes"), (36, "urgent", "1 h 00 min")]
+)
+def test_what_reads_as_an_hour_of_hypoxaemia_is_urgent(last_s, level, length):
+    parts = minutes(59, spo2=89), minutes(1, spo2=89, hypoxaemic_s=last_s), minutes(400, spo2=95)
+    (alert,) = alerts_of(night(*parts))
+    assert alert.level == level
+    assert f"under 90% for {length}." in alert.text
+
+
 def test_an_alert_gives_its_figures():
     first, second = alerts_of(night(minutes(125, spo2=66), minutes(375)))
     assert first.text.startswith(

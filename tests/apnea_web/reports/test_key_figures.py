@@ -183,8 +183,8 @@ def test_text_fills_a_first_page_that_has_no_room_for_the_night(scripted, pages,
         revision=study.revision,
         conclusion="apnea",
         acknowledged=[alert.key for alert in study.verdict.alerts],
-        interpretation="Cyclic variation of the heart rate in the first two hours. " * 8,
+        interpretation="Cyclic variation of the heart rate in the first two hours. " * 16,
     )
     front, back = pages(study)
-    assert "The recording Recorded from" in front, front
+    assert "Method and limits" in front and "Clock time" not in front
     assert "Clock time" in back
