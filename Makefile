@@ -12,8 +12,9 @@ install-training: .venv/installed-training
 run: install
 	@exec $(BIN)/apnea-web serve --port $(PORT)
 
+# Three even on two cores, since many tests wait for a server.
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

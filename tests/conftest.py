@@ -27,6 +27,12 @@ def shared_data():
     return SHARED_DATA
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Start with the real servers: begun last, one such file would run on alone for minutes."""
+    items.sort(key=lambda item: item.path.parent.name != "processes")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """CI has everything that the tests need, so there a skip is a failure."""
