@@ -10,6 +10,8 @@ from analysis.oximetry.desaturations import find_desaturations
 
 HYPOXAEMIA_PERCENT = 90
 _DEEP_HYPOXAEMIA_PERCENT = 88
+# Not the very smallest change, since a repaired spike can lie between two steps.
+_STEP_QUANTILE, _FEWEST_CHANGES = 0.05, 20
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,6 +26,8 @@ class Oximetry:
     hypoxaemic_s: FloatArray
     below_88_s: FloatArray
     desaturations: list[Event]
+    #: The oximeter's resolution, for the whole recording; NaN where the SpO2 hardly changes.
+    step_points: float
 
 
 def measure_oximetry(spo2: FloatArray) -> Oximetry:
@@ -37,4 +41,13 @@ def measure_oximetry(spo2: FloatArray) -> Oximetry:
         hypoxaemic_s=(minutes < HYPOXAEMIA_PERCENT).sum(axis=1),
         below_88_s=(minutes < _DEEP_HYPOXAEMIA_PERCENT).sum(axis=1),
         desaturations=find_desaturations(spo2),
+        step_points=_step_points(spo2),
     )
+
+
+def _step_points(spo2: FloatArray) -> float:
+    changes = np.abs(np.diff(spo2))
+    changes = changes[changes > 0]
+    if len(changes) < _FEWEST_CHANGES:
+        return np.nan
+    return float(np.quantile(changes, _STEP_QUANTILE, method="lower"))

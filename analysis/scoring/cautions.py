@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from analysis.notes import Note
 from analysis.scoring.choice import Judgement
+from analysis.scoring.margins import spo2_step_points
 from analysis.scoring.provenance import Input
 from analysis.scoring.readings import Reading
 from analysis.scoring.review import CONDITIONS
 
 _NOTABLE_LOSS = 0.1
+_COARSE_STEP_POINTS = 1.5
 
 
 def cautions(judgement: Judgement, source: Input) -> Iterator[Note]:
@@ -22,6 +24,12 @@ def cautions(judgement: Judgement, source: Input) -> Iterator[Note]:
             "flat-spo2",
             "The heart shows more apnea than the SpO2 does. Some patients do not desaturate, so "
             "the labels and the AHI come from the heart alone.",
+        )
+    if measures.oximetry and (step := spo2_step_points(measures.night)) >= _COARSE_STEP_POINTS:
+        yield Note(
+            "coarse-spo2",
+            f"The SpO2 changes only in steps of {step:.0f} points, so the ODI is rough and may be "
+            "too high. Export it in whole percent if the oximeter allows.",
         )
     if measures.reading is Reading.BY_SPO2:
         if measures.scored:

@@ -12,7 +12,7 @@ from analysis.scoring.lights import is_within
 from analysis.scoring.marks import reviewed_minute
 from analysis.scoring.measures import NightMeasures, measure_night
 from analysis.scoring.obstacles import heart_obstacles, obstacles, obstacles_without_a_heart
-from analysis.scoring.oxygen import ADEQUATE_COVERAGE, desaturates_often
+from analysis.scoring.oxygen import ADEQUATE_COVERAGE, desaturates_often, is_long_enough
 from analysis.scoring.readings import Reading
 from analysis.scoring.reasons import Reason, withholds_ahi
 from analysis.scoring.review import Review
@@ -20,9 +20,10 @@ from analysis.scoring.sleep import sleep_time_minutes
 
 #: Where the heart is sound but short, the SpO2 must label this many times its minutes.
 _LEAST_GAIN_BY_SPO2 = 1.25
-#: Where the SpO2 has gaps, the reading of both signals follows the heart. Between these shares of
-#: the night, enough is left to see that it is flat.
-_GAPPY_SPO2_COVERAGE = (0.5, 0.95)
+#: Under this share of the night the SpO2 has gaps, in which the heart alone labels the minutes.
+_WHOLE_SPO2_COVERAGE = 0.95
+#: A flat SpO2 speaks against the heart only if its minutes have this share of the night's burden.
+_LEAST_WITNESSED_SHARE = 0.5
 _DISAGREEMENT = Reason(
     "signals-disagree",
     "The heart and the oximeter disagree: the heart rate shows the pattern of apnea, and the SpO2 "
@@ -115,12 +116,15 @@ def _with_or_without_spo2(by_heart: Judgement, with_spo2: Judgement) -> Judgemen
 
 
 def _rests_on_gaps_in_flat_spo2(chosen: Judgement, by_heart: Judgement) -> bool:
-    oximetry, (least, most) = chosen.measures.oximetry, _GAPPY_SPO2_COVERAGE
+    oximetry, scored = chosen.measures.oximetry, by_heart.measures.scored
+    witnessed = [m for m in scored if m.evidence.spo2_valid_s and not m.spo2_excluded]
     return (
         chosen.decision == by_heart.decision == "apnea"
         and oximetry is not None
-        and least <= (oximetry.coverage or 0) < most
+        and is_long_enough(oximetry)
+        and (oximetry.coverage or 0) < _WHOLE_SPO2_COVERAGE
         and not desaturates_often(oximetry)
+        and burden(witnessed) >= _LEAST_WITNESSED_SHARE * burden(scored)
         and not _is_beyond_healthy(by_heart.measures)
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from analysis.classifiers.network.nights import LONGEST_NIGHT_MINUTES
 from analysis.scoring.calibration import Calibration, burden, swing
 from analysis.scoring.figures import MILD_AHI, Decision
-from analysis.scoring.margins import non_sinus_share
+from analysis.scoring.margins import coarse_spo2_margin, non_sinus_share
 from analysis.scoring.measures import NightMeasures
 from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
 from analysis.scoring.oxygen import oxygen_doubts, oxygen_shows_apnea
@@ -29,7 +29,7 @@ _OBSTACLES_TO_OXIMETRY = {"under-18", "little-sleep"}
 
 
 def decide(measures: NightMeasures, obstacles: Sequence[Reason]) -> tuple[Decision, list[Reason]]:
-    by_oxygen = list(oxygen_shows_apnea(measures.oximetry))
+    by_oxygen = list(oxygen_shows_apnea(measures.oximetry, coarse_spo2_margin(measures.night)))
     low_oxygen = list(oxygen_doubts(measures.oximetry))
     if obstacles:
         signs = [*_spo2_shows_apnea(measures), *by_oxygen]

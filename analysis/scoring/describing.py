@@ -60,6 +60,7 @@ def describe_minutes(
         evidence["spo2_valid_s"] = column(oximetry.valid_s, 0)
         evidence["hypoxaemic_s"] = column(oximetry.hypoxaemic_s, 0)
         evidence["below_88_s"] = column(oximetry.below_88_s, 0)
+        evidence["spo2_step"] = column(np.full(count, oximetry.step_points), 1)
         figures["spo2_mean"] = column(oximetry.mean, 1)
         figures["spo2_lowest"] = column(oximetry.lowest, 1)
         if prediction.by_heart is None:

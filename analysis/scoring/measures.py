@@ -61,7 +61,7 @@ def measure_night(
         present_share=round(fmean(usable or [1]), 4),
         ahi=ahi,
         apnea_minutes_per_hour=per_hour,
-        margins=Margins() if reading is Reading.BY_SPO2 else fault_margins(scored),
+        margins=fault_margins(scored, reading),
         oximetry=oximetry_figures(night, [e for e in events if is_within(e.start_s, windows)]),
         calibration=calibration,
         conditions=conditions,

@@ -44,6 +44,8 @@ class Evidence:
     spo2_valid_s: float | None = None
     hypoxaemic_s: float | None = None
     below_88_s: float | None = None
+    #: The oximeter's resolution, in points. Most have 1.
+    spo2_step: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -44,10 +44,16 @@ def oximetry_figures(night: Sequence[Minute], events: Sequence[Event]) -> Oximet
     )
 
 
-def oxygen_shows_apnea(figures: OximetryFigures | None) -> Iterator[Reason]:
-    if figures and figures.odi_4 >= _APNEA_ODI_4 and figures.valid_minutes >= _APNEA_VALID_MINUTES:
+def oxygen_shows_apnea(figures: OximetryFigures | None, margin: float) -> Iterator[Reason]:
+    """``margin`` is a factor on the bound, for a coarse oximeter."""
+    if figures and is_long_enough(figures) and figures.odi_4 >= margin * _APNEA_ODI_4:
         text = f"The oximeter shows sleep apnea: ODI 4% is {figures.odi_4:.0f} an hour."
         yield Reason("desaturations", text)
+
+
+def is_long_enough(figures: OximetryFigures) -> bool:
+    """To show apnea, or to speak against it."""
+    return figures.valid_minutes >= _APNEA_VALID_MINUTES
 
 
 def desaturates_often(figures: OximetryFigures) -> bool:

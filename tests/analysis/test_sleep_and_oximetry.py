@@ -79,17 +79,14 @@ def test_in_fibrillation_the_oximeter_can_show_apnea_but_no_normal_night(shared_
 
 # The first one's heart hardly looks asleep. The hours are those of 01:30 and 05:00.
 @pytest.mark.parametrize(
-    ("record", "small_hours", "decision"),
-    [("16265", (17.5, 21), "inconclusive"), ("17453", (16.2, 19.7), "normal")],
+    ("record", "small_hours"), [("16265", (17.5, 21)), ("17453", (16.2, 19.7))]
 )
-def test_a_holters_night_is_found_and_its_day_gets_no_verdict(
-    shared_data, record, small_hours, decision
-):
+def test_a_holters_night_is_found_and_its_day_gets_no_verdict(shared_data, record, small_hours):
     recording = read(shared_data, f"nsrdb/{record}")
     result = analysis.analyze(recording)
     (night,) = result.sleep.windows
     assert 12 < night.start_s / 3600 < small_hours[0] < small_hours[1] < night.end_s / 3600
-    assert result.decision == decision
+    assert result.decision == "normal"
     by_day = Review(lights_off_minute=59, lights_on_minute=539)
     for day in (analysis.analyze(cut(recording, 1, 8)), rescore(result, by_day)):
         assert (day.decision, codes(day.reasons)) == ("inconclusive", ["little-sleep"])

@@ -174,3 +174,16 @@ def test_each_minute_has_its_own_mean_and_none_without_a_valid_second():
     figures = measure_oximetry(np.repeat([96, 94, np.nan, 90], [20, 20, 80, 60]))
     assert np.array_equal(figures.mean, [95, np.nan, 90], equal_nan=True)
     assert figures.valid_s.tolist() == [40, 0, 60]
+
+
+@pytest.mark.parametrize("step_points", [0.5, 1, 2, 3])
+def test_the_oximeters_step_is_found_despite_gaps_and_a_stray_reading(step_points):
+    spo2 = np.round(dips(9, seconds=120, count=20)[:3600] / step_points) * step_points
+    spo2[10], spo2[400:420] = 95.9, np.nan
+    assert measure_oximetry(spo2).step_points == step_points
+
+
+@pytest.mark.parametrize(("changes", "is_known"), [(19, False), (20, True)])
+def test_a_few_changes_show_no_step(changes, is_known):
+    spo2 = 96.0 - 4 * (np.minimum(np.arange(3600) // 60, changes) % 2)
+    assert np.isfinite(measure_oximetry(spo2).step_points) == is_known

@@ -311,7 +311,9 @@ def test_a_level_spo2_makes_no_night_normal_whose_heart_is_like_a_patients():
         (0.4, 0.2, 50, False),
     ],
 )
-def test_a_flat_spo2_never_overrules_the_heart(by_heart, with_spo2, fall_count, outweighs):
+def test_a_heart_beyond_healthy_ones_leads_where_the_spo2_shows_less(
+    by_heart, with_spo2, fall_count, outweighs
+):
     rows = minutes(400, by_heart, spo2=96, with_spo2=with_spo2)
     result = night(rows, events=falls(fall_count), signals_used=["beats", "spo2"])
     assert result.minutes[0].probability == (by_heart if outweighs else with_spo2)

@@ -5,6 +5,7 @@ from dataclasses import astuple, replace
 import pytest
 
 from analysis.scoring.margins import fault_margins
+from analysis.scoring.readings import Reading
 from tests.analysis.scoring.nights import CALIBRATION, falls, minutes, night, said
 
 FOR_GAPS = replace(CALIBRATION, apnea_from=0.2, least_present=0.6)
@@ -24,7 +25,41 @@ FOR_GAPS = replace(CALIBRATION, apnea_from=0.2, least_present=0.6)
     ],
 )
 def test_the_margins_grow_with_each_fault_beyond_a_laboratorys(fault, margins):
-    assert astuple(fault_margins(minutes(10, **fault))) == pytest.approx(margins)
+    found = fault_margins(minutes(10, **fault), Reading.BY_HEART)
+    assert astuple(found) == pytest.approx(margins)
+
+
+@pytest.mark.parametrize(
+    ("step", "reading", "margins"),
+    [
+        (None, Reading.WITH_SPO2, (1.345, 1.2)),
+        (1, Reading.WITH_SPO2, (1.345, 1.2)),
+        (2, Reading.WITH_SPO2, (1.75 * 1.345, 1.2)),
+        (2, Reading.BY_HEART, (1.345, 1.2)),
+        (0.1, Reading.BY_SPO2, (1, 1)),
+        (2, Reading.BY_SPO2, (1.75, 1)),
+        (5, Reading.BY_SPO2, (2.5, 1)),
+    ],
+)
+def test_a_reading_answers_for_the_faults_of_its_own_signals(step, reading, margins):
+    rows = minutes(10, spo2=96, spo2_step=step, present=0.75)
+    assert astuple(fault_margins(rows, reading)) == pytest.approx(margins)
+
+
+@pytest.mark.parametrize(
+    ("step", "fall_count", "decision", "is_cautioned"),
+    [
+        (1, 100, "apnea", False),
+        (1.4, 100, "inconclusive", False),
+        (1.5, 100, "inconclusive", True),
+        (2, 174, "inconclusive", True),
+        (2, 176, "apnea", True),
+    ],
+)
+def test_a_coarse_oximeter_needs_more_falls_and_says_so(step, fall_count, decision, is_cautioned):
+    result = night(minutes(400, spo2=96, spo2_step=step), events=falls(fall_count))
+    assert result.decision == decision
+    assert ("coarse-spo2" in [caution.code for caution in result.cautions]) is is_cautioned
 
 
 @pytest.mark.parametrize(
@@ -73,8 +108,8 @@ def test_nor_do_more_odd_beats(share, outcome):
     [
         (57, 0.3, 0.2, 0, "apnea"),
         (56, 0.3, 0.2, 0, "inconclusive"),
-        (30, 0.3, None, 0, "inconclusive"),
-        (29, 0.3, None, 0, "apnea"),
+        (18, 0.3, None, 0, "inconclusive"),
+        (17, 0.3, None, 0, "apnea"),
         (30, 0.3, None, 17, "apnea"),
         (30, 0.401, None, 0, "apnea"),
     ],
@@ -89,3 +124,9 @@ def test_gaps_in_a_flat_spo2_do_not_hand_the_night_to_a_restless_heart(
         said(result)
         == f"{decision} {'high-estimate' if decision == 'apnea' else 'signals-disagree'}"
     )
+
+
+@pytest.mark.parametrize(("witnessed", "decision"), [(0.101, "inconclusive"), (0.099, "apnea")])
+def test_a_probe_that_fell_off_before_the_apnea_does_not_speak_against_it(witnessed, decision):
+    parts = minutes(200, witnessed, spo2=96), minutes(200, 0.3)
+    assert night(*parts, calibration=replace(CALIBRATION, beyond_healthy=0.4)).decision == decision

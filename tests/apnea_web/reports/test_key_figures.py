@@ -186,5 +186,6 @@ def test_text_fills_a_first_page_that_has_no_room_for_the_night(scripted, pages,
         interpretation="Cyclic variation of the heart rate in the first two hours. " * 16,
     )
     front, back = pages(study)
-    assert "Method and limits" in front and "Clock time" not in front
+    assert "Method and limits" in front
+    assert "Clock time" not in front
     assert "Clock time" in back
