@@ -6,8 +6,6 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solve_banded
-from scipy.signal import butter, sosfiltfilt
-from scipy.signal.windows import hann
 
 from analysis.arrays import MINUTE_S, BoolArray, FloatArray, bridge_gaps
 from analysis.respiration.breathing import EDR_FS, Band, EdrSeries
@@ -86,11 +84,16 @@ def _natural_spline(known_s: FloatArray, values: FloatArray, times_s: FloatArray
 
 @cache
 def _butterworth(order: int, band_hz: Band) -> FloatArray:
+    # Here, since scipy.signal is slow to load, and showing a stored night needs none of it.
+    from scipy.signal import butter
+
     return butter(order, band_hz, "bandpass", fs=EDR_FS, output="sos")
 
 
 def band_pass(signal: FloatArray, band_hz: Band, order: int = 2) -> FloatArray:
     """Butterworth, forward and backward, for a signal at EDR_FS. Gaps stay NaN."""
+    from scipy.signal import sosfiltfilt
+
     if len(signal) == 0:
         return signal
     sections = _butterworth(order, band_hz)
@@ -132,4 +135,4 @@ def _windowed_waves(frame: int, fft_samples: int) -> tuple[FloatArray, np.ndarra
     frequencies_hz = np.fft.rfftfreq(fft_samples, 1 / EDR_FS)
     lines = np.flatnonzero((frequencies_hz >= SEARCHED_HZ[0]) & (frequencies_hz <= SEARCHED_HZ[1]))
     waves = np.exp(-2j * np.pi * np.outer(np.arange(frame), lines) / fft_samples)
-    return frequencies_hz[lines], waves * hann(frame, sym=False)[:, None]
+    return frequencies_hz[lines], waves * np.hanning(frame + 1)[:-1, None]

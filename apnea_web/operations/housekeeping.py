@@ -5,9 +5,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from apnea_web.erasure.services import remove_remains
+from apnea_web.studies.attempts import delete_unkept_signals
 from apnea_web.studies.models import Analysis, Status
 from apnea_web.studies.reservations import WATCHED_FOR
-from apnea_web.studies.runner import delete_unkept_signals
 
 
 def tidy_up() -> None:

@@ -26,6 +26,7 @@ from apnea_web.storage import (
     is_outage,
 )
 from apnea_web.studies import jobs
+from apnea_web.studies.attempts import delete_unkept_signals, signals_prefix
 from apnea_web.studies.excerpt import Excerpt
 from apnea_web.studies.files import local_folder
 from apnea_web.studies.header import header_to_json
@@ -76,17 +77,6 @@ def _is_erased(analysis: Analysis) -> bool:
     except DatabaseError:
         # On a full disk, the caller has yet to make room.
         return False
-
-
-def delete_unkept_signals(analysis: Analysis, last_attempt: int) -> None:
-    """What the attempts up to this one wrote before they were killed or given up on."""
-    for attempt in range(1, last_attempt + 1):
-        if (prefix := signals_prefix(analysis, attempt)) != analysis.signals_prefix:
-            delete_tree(prefix)
-
-
-def signals_prefix(analysis: Analysis, attempt: int) -> str:
-    return f"{analysis.study.storage_prefix}/signals/{analysis.pk}-{attempt}"
 
 
 def _analyse(
