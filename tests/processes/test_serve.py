@@ -6,7 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.processes.common import clean_environment, family, free_port, is_alive, run, wait_for
+from tests.processes.common import (
+    clean_environment,
+    family,
+    free_port,
+    in_django,
+    is_alive,
+    run,
+    wait_for,
+)
 from tests.processes.served import Served
 
 SETUP_LINK = re.compile(r"one-time link:\n(http://\S+)")
@@ -59,3 +67,10 @@ def test_a_bad_setting_is_named_at_the_start(tmp_path, variable, value):
     refused = run(["apnea-web", "serve", "--port", free_port()], environment, status=2)
     assert variable in refused.stderr
     assert "Traceback" not in refused.stderr
+
+
+def test_the_pages_and_the_chores_start_without_the_filters(tmp_path):
+    code = "import sys, apnea_web.urls, apnea_web.operations.checking; print(*sys.modules)"
+    loaded = set(in_django(code, clean_environment(APNEA_DATA_DIR=tmp_path)).split())
+    assert "apnea_web.review.views" in loaded
+    assert loaded.isdisjoint({"scipy.signal", "sklearn", "torch"})
