@@ -5,8 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analysis import Recording, RecordingError
+from analysis.recording.channels.saturation import LONGEST_READING_STEP_S
+from analysis.recording.night.choose_spo2 import read_oximeter_alone
 from tests.analysis.recording import text_files as made
 from tests.analysis.recording.edf_files import edf_bytes
+from tests.analysis.recording.night.sources import header, source, track
 from tests.analysis.recording.test_saturation import PERCENT, each_second, oximeter
 from tests.analysis.recording.text_files import START, notes_of, oximeter_csv, start_of
 
@@ -60,3 +63,12 @@ def test_a_channel_that_is_no_ecg_is_named_without_a_caution(read):
 def test_an_oximeter_that_was_not_worn_is_refused(read):
     with pytest.raises(RecordingError, match="no value that a saturation can have"):
         read(edf_bytes([oximeter(0 * PERCENT)]))
+
+
+def test_readings_that_are_too_seldom_to_show_a_fall_are_refused():
+    def every(step_s):
+        return read_oximeter_alone(source(header(), track("SpO2", PERCENT, fs=1 / step_s)))[0]
+
+    assert every(LONGEST_READING_STEP_S).fs == 1 / LONGEST_READING_STEP_S
+    with pytest.raises(RecordingError, match="a reading every 13 s, too seldom"):
+        every(LONGEST_READING_STEP_S + 1)

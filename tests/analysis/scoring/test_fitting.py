@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 
 from analysis.scoring import refit_calibration, with_calibration
-from analysis.scoring.fitting import Point, fit_calibration, fit_with_spo2
+from analysis.scoring.fitting import (
+    Point,
+    above_every_healthy_night,
+    fit_calibration,
+    fit_with_spo2,
+)
 from tests.analysis.scoring.nights import CALIBRATION, minutes, night, unscored
 
 
@@ -140,3 +145,10 @@ def test_a_clinics_calibration_serves_its_own_model_and_signals_and_never_loosen
     for other in (of_model(0.25, "b"), of_model(0.25, signals="beats+spo2")):
         assert with_calibration(other, own) is other
     assert with_calibration(result, None) is result
+
+
+@pytest.mark.parametrize(("before", "after"), [(0.21, 0.22), (0.23, 0.23)])
+def test_new_healthy_nights_can_only_raise_the_bound_for_apnea(before, after):
+    points = [*HEALTHY, point(0.2, 4), *ILL]
+    raised = above_every_healthy_night(replace(CALIBRATION, apnea_from=before), points)
+    assert raised == replace(CALIBRATION, apnea_from=after)

@@ -9,12 +9,13 @@ from analysis.scoring import Evidence, Minute, describe_minutes
 from tests.analysis.scoring.nights import night
 
 
-def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhythm):
-    def one(**values):
-        return {name: np.array([value]) for name, value in values.items()}
+def one(**values):
+    return {name: np.array([value]) for name, value in values.items()}
 
+
+def described(prediction, spo2=None, has_signal=True, usable=True, **rhythm):
     (minute,) = describe_minutes(
-        Prediction(**one(by_heart=probability, asleep=0.91234, swing=0.012345)),
+        Prediction(**one(**prediction)),
         SimpleNamespace(
             **one(
                 has_signal=has_signal,
@@ -30,7 +31,12 @@ def labelled(probability=0.87654, spo2=None, has_signal=True, usable=True, **rhy
         SimpleNamespace(**one(rate_per_minute=14.44, confidence_per_minute=0.765432)),
         None if spo2 is None else measure_oximetry(spo2),
     )
-    return night([minute]).minutes[0]
+    return minute
+
+
+def labelled(probability=0.87654, **others):
+    prediction = {"by_heart": probability, "asleep": 0.91234, "swing": 0.012345}
+    return night([described(prediction, **others)]).minutes[0]
 
 
 def test_a_minute_holds_what_each_stage_found():
@@ -88,3 +94,15 @@ def test_a_last_partial_minute_and_a_model_without_sleep():
         SimpleNamespace(rate_per_minute=two[:1], confidence_per_minute=two[:1]),
     )
     assert (last.start_s, last.evidence.sleep, last.breaths_per_minute) == (60, None, None)
+
+
+def test_a_minute_keeps_every_reading_and_every_fault_that_scoring_needs():
+    found = {"by_heart": 0.1, "with_spo2": 0.23456, "by_spo2": 0.34567, "coarse_asleep": 0.45678}
+    found |= {"non_sinus": 0.05678, "jitter_s": 0.01234}
+    evidence = described(found, np.tile([96.0, 94], 30)).evidence
+    assert (evidence.with_spo2, evidence.by_spo2, evidence.asleep) == (0.2346, 0.3457, 0.4568)
+    assert (evidence.non_sinus, evidence.jitter_s, evidence.spo2_step) == (0.0568, 0.0123, 2)
+
+
+def test_without_a_heart_the_quality_is_the_oximeters():
+    assert described({"by_spo2": 0.5}, np.repeat([96, np.nan], [40, 20])).signal_quality == 0.67

@@ -184,6 +184,7 @@ def test_each_such_file_must_be_said_not_to_belong():
 def test_a_file_that_the_second_release_left_out_does_too(note, is_lost):
     opened = Result.from_dict(as_second_release(night(notes=[note])))
     assert (opened.decision, len(alerts_of(opened))) == ("normal", is_lost)
+    assert [(file.is_used, file.cause) for file in opened.files] == [(False, note.text)] * is_lost
     assert (rescore(opened, Review()).decision == "inconclusive") is is_lost
     foreign = frozenset(file.name for file in opened.files)
     assert said(rescore(opened, Review(foreign_files=foreign))) == NORMAL
@@ -254,3 +255,8 @@ def test_the_sleep_that_is_drawn_is_the_sleep_that_is_told():
     assert (result.sleep.minutes, sum(drawn[10:400])) == (324, 324)
     assert (set(drawn[:10]), set(drawn[100:400]), set(drawn[400:])) == ({True}, {True}, {None})
     assert set(drawn_asleep(night(conditions=["pacemaker"]))) == {None}
+
+
+def test_the_second_releases_minutes_under_90_become_a_share():
+    today = night(minutes(200, spo2=96), minutes(100, spo2=89))
+    assert Result.from_dict(as_second_release(today)).oximetry.percent_below_90 == 33.3

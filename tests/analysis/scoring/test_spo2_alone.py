@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from analysis.scoring import Ahi, Result, Review, rescore
+from analysis.scoring.readings import Reading
 from tests.analysis.scoring.nights import (
     CALIBRATION,
     falls,
@@ -135,3 +136,23 @@ def test_a_night_of_minutes_too_gappy_to_use_blames_the_device():
     assert said(of(301, 0)) == "inconclusive much-unscored"
     assert said(of(301)) == "inconclusive lost-signal"
     assert "take 30% of" in of(301).reasons[0].text
+
+
+def test_only_a_reading_of_the_heart_has_a_calibration_with_the_edr():
+    assert [each.signals(has_edr=False) for each in Reading] == ["beats", "beats+spo2", "spo2"]
+    with_edr = [each.signals(has_edr=True) for each in Reading]
+    assert with_edr == ["beats+edr", "beats+spo2+edr", "spo2"]
+    assert [Reading.of(signals) for signals in with_edr] == list(Reading)
+
+
+@pytest.mark.parametrize(
+    ("result", "words"),
+    [
+        (oximeter_alone(by_spo2=0.9), "Only an oximeter was recorded, so there is no AHI."),
+        (night(minutes(400, spo2=96, by_spo2=0.9, present=0.5)), "too many gaps to estimate"),
+        (oximeter_alone(count=100), "1 h 40 min"),
+        (oximeter_alone(spo2=None), "Almost none"),
+    ],
+)
+def test_the_last_reason_says_what_was_lacking(result, words):
+    assert words in result.reasons[-1].text

@@ -313,3 +313,9 @@ def test_a_date_that_cannot_be_right_is_told_and_sets_no_age(recorded_on, age, f
     assert bool(warning) == bool(fault)
     assert warning.endswith("The patient's age is taken on 15 Jun 2026.") == bool(fault)
     assert "age" not in wrong_clock_warning(recorded_on, None, TODAY)
+
+
+def test_a_verdict_carries_the_results_reasons():
+    result = decided("apnea")
+    found = Verdict.of(result, Circumstances(), ()).reasons
+    assert [(r.code, r.text) for r in found] == [(r.code, r.text) for r in result.reasons] != []

@@ -13,6 +13,7 @@ from analysis.recording.night.align_oximeter import align_oximeter
 from analysis.recording.night.assembly import OpenedNight
 from analysis.recording.night.choose_spo2 import choose_saturation
 from analysis.recording.night.ledger import Ledger
+from analysis.simulation import ecg_from_beats
 from tests.analysis.recording import text_files as made
 from tests.analysis.recording.night.sources import header, source, track
 
@@ -135,3 +136,10 @@ def test_of_two_peoples_oximeters_the_one_that_fits_is_taken():
 def test_an_oximeter_that_was_not_worn_during_the_night_is_not_used():
     saturation, (fate,) = chosen(None, oximeter(700, None, spo2=SPO2 * (np.arange(SECONDS) > 600)))
     assert (saturation.percent, fate.is_lost) == (None, True)
+
+
+def test_an_ecg_checks_the_pulse_as_a_list_of_beats_does():
+    ecg = ecg_from_beats(HEART.beats_s, 100, SECONDS)
+    heart = replace(Recording.from_ecg(ecg, 100), header=HEART.header)
+    assert "moved 30 s earlier" in told(align_oximeter(oximeter(130, first=100), heart))
+    assert "does not follow" in told(align_oximeter(oximeter(pulse=OTHER_PULSE), heart))
