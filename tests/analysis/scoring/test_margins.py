@@ -130,3 +130,9 @@ def test_gaps_in_a_flat_spo2_do_not_hand_the_night_to_a_restless_heart(
 def test_a_probe_that_fell_off_before_the_apnea_does_not_speak_against_it(witnessed, decision):
     parts = minutes(200, witnessed, spo2=96), minutes(200, 0.3)
     assert night(*parts, calibration=replace(CALIBRATION, beyond_healthy=0.4)).decision == decision
+
+
+@pytest.mark.parametrize(("by_spo2", "decision"), [(0.349, "inconclusive"), (0.351, "apnea")])
+def test_a_coarse_oximeter_alone_must_lie_further_from_the_bound(by_spo2, decision):
+    rows = minutes(400, spo2=96, by_spo2=by_spo2, spo2_step=2, present=0.5)
+    assert night(rows, calibration=FOR_GAPS).decision == decision

@@ -260,3 +260,21 @@ def test_the_sleep_that_is_drawn_is_the_sleep_that_is_told():
 def test_the_second_releases_minutes_under_90_become_a_share():
     today = night(minutes(200, spo2=96), minutes(100, spo2=89))
     assert Result.from_dict(as_second_release(today)).oximetry.percent_below_90 == 33.3
+
+
+def test_an_exclusion_holds_outside_the_lights_too():
+    marks = replace(excluding([0]), spo2_excluded_minutes=frozenset([1]), lights_off_minute=10)
+    result = rescore(night(minutes(400, 0.9, spo2=96, with_spo2=0.1)), marks)
+    assert [(m.is_excluded, m.spo2_excluded) for m in result.minutes[:3]] == [
+        (True, False),
+        (False, True),
+        (False, False),
+    ]
+
+
+def test_what_was_left_out_has_an_alert_by_its_own_name():
+    result = rescore(night(files=[OXIMETER]), excluding(range(100)))
+    assert [(each.code, each.level, each.title) for each in alerts_of(result)] == [
+        ("dropped-sleep", "warning", "Part of the night left out"),
+        ("file-left-out", "warning", "File left out"),
+    ]

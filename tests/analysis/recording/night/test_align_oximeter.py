@@ -11,7 +11,7 @@ from analysis.notes import Note
 from analysis.recording.evidence.pulse import heart_rate_each_second
 from analysis.recording.night.align_oximeter import align_oximeter
 from analysis.recording.night.assembly import OpenedNight
-from analysis.recording.night.choose_spo2 import choose_saturation
+from analysis.recording.night.choose_spo2 import choose_saturation, is_oximeter_alone
 from analysis.recording.night.ledger import Ledger
 from analysis.simulation import ecg_from_beats
 from tests.analysis.recording import text_files as made
@@ -143,3 +143,22 @@ def test_an_ecg_checks_the_pulse_as_a_list_of_beats_does():
     heart = replace(Recording.from_ecg(ecg, 100), header=HEART.header)
     assert "moved 30 s earlier" in told(align_oximeter(oximeter(130, first=100), heart))
     assert "does not follow" in told(align_oximeter(oximeter(pulse=OTHER_PULSE), heart))
+
+
+def test_every_oximeter_after_the_chosen_one_is_accounted_for():
+    def named(number, **others):
+        return oximeter(fields={"name": f"o{number}"}, **others)
+
+    files = [named(0), named(1, pulse=OTHER_PULSE), *map(named, range(2, 9))]
+    saturation, fates = chosen(None, *files)
+    assert [fate.is_used for fate in fates] == [True, *[False] * 8]
+    assert [fate.name for fate in fates if fate.is_lost] == ["o1", "o8"]
+    assert "nearer to the night" in fates[8].cause
+    codes = [note.code for note in saturation.notes]
+    assert codes == ["oximeter-aligned", "oximeter-left-out", "file-unused"]
+    assert saturation.notes[-1].text.startswith("Another oximeter's file was used")
+
+
+@pytest.mark.parametrize(("channel", "is_alone"), [(None, True), ("SpO2", True), ("Pulse", False)])
+def test_choosing_another_channel_asks_for_it_as_the_ecg(channel, is_alone):
+    assert is_oximeter_alone(oximeter(), channel) is is_alone

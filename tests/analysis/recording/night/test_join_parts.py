@@ -123,3 +123,10 @@ def test_beside_a_part_without_a_date_the_others_lie_within_a_day(days, is_joine
     else:
         with pytest.raises(RecordingError, match="no clocks"):
             join(parts)
+
+
+def test_parts_of_unequal_length_keep_their_places_and_the_first_ones_start():
+    first = ecg(0, values=SAMPLES[:500])
+    joined = join([ecg(20), first])
+    assert (joined.duration_s, joined.header, joined.beats_s) == (30, first.header, None)
+    assert_array_equal(joined.tracks[0].read(2000, 3000), SAMPLES)
