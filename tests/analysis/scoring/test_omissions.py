@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import date, time
 
 import pytest
 
@@ -278,3 +279,19 @@ def test_what_was_left_out_has_an_alert_by_its_own_name():
         ("dropped-sleep", "warning", "Part of the night left out"),
         ("file-left-out", "warning", "File left out"),
     ]
+
+
+def test_excluding_the_spo2_takes_its_falls_and_leaves_the_hearts_events():
+    pause = Event("pause", 30, 34, 4)
+    automatic = night(minutes(400, spo2=96), events=[*falls(1), pause])
+    assert rescore(automatic, Review(spo2_excluded_minutes=frozenset([0]))).events == (pause,)
+
+
+def test_a_corrected_start_is_stored_beside_the_files_own():
+    in_file = {"start_date": "2026-03-02", "start_time": "22:30:00"}
+    automatic = night(provenance={"input": in_file})
+    corrected = automatic.provenance.with_start(date(2026, 3, 1), time(23))
+    stored = corrected.to_dict()["input"]
+    assert [stored[name] for name in in_file] == ["2026-03-01", "23:00:00"]
+    assert {name: stored[f"{name}_in_file"] for name in in_file} == in_file
+    assert reads_back(replace(automatic, provenance=corrected))
