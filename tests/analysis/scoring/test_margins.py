@@ -34,10 +34,10 @@ def test_the_margins_grow_with_each_fault_beyond_a_laboratorys(fault, margins):
     [
         (None, Reading.WITH_SPO2, (1.345, 1.2)),
         (1, Reading.WITH_SPO2, (1.345, 1.2)),
-        (2, Reading.WITH_SPO2, (1.75 * 1.345, 1.2)),
+        (2, Reading.WITH_SPO2, (2.25 * 1.345, 1.2)),
         (2, Reading.BY_HEART, (1.345, 1.2)),
         (0.1, Reading.BY_SPO2, (1, 1)),
-        (2, Reading.BY_SPO2, (1.75, 1)),
+        (2, Reading.BY_SPO2, (2.25, 1)),
         (5, Reading.BY_SPO2, (2.5, 1)),
     ],
 )
@@ -52,8 +52,8 @@ def test_a_reading_answers_for_the_faults_of_its_own_signals(step, reading, marg
         (1, 100, "apnea", False),
         (1.4, 100, "inconclusive", False),
         (1.5, 100, "inconclusive", True),
-        (2, 174, "inconclusive", True),
-        (2, 176, "apnea", True),
+        (2, 224, "inconclusive", True),
+        (2, 226, "apnea", True),
     ],
 )
 def test_a_coarse_oximeter_needs_more_falls_and_says_so(step, fall_count, decision, is_cautioned):
@@ -132,7 +132,7 @@ def test_a_probe_that_fell_off_before_the_apnea_does_not_speak_against_it(witnes
     assert night(*parts, calibration=replace(CALIBRATION, beyond_healthy=0.4)).decision == decision
 
 
-@pytest.mark.parametrize(("by_spo2", "decision"), [(0.349, "inconclusive"), (0.351, "apnea")])
+@pytest.mark.parametrize(("by_spo2", "decision"), [(0.449, "inconclusive"), (0.451, "apnea")])
 def test_a_coarse_oximeter_alone_must_lie_further_from_the_bound(by_spo2, decision):
     rows = minutes(400, spo2=96, by_spo2=by_spo2, spo2_step=2, present=0.5)
     assert night(rows, calibration=FOR_GAPS).decision == decision
