@@ -12,7 +12,7 @@ from analysis.scoring.lights import is_within
 from analysis.scoring.marks import reviewed_minute
 from analysis.scoring.measures import NightMeasures, measure_night
 from analysis.scoring.obstacles import heart_obstacles, obstacles, obstacles_without_a_heart
-from analysis.scoring.oxygen import ADEQUATE_COVERAGE, desaturates_often, is_long_enough
+from analysis.scoring.oxygen import ADEQUATE_COVERAGE, desaturates_often, has_enough_spo2
 from analysis.scoring.readings import Reading
 from analysis.scoring.reasons import Reason, withholds_ahi
 from analysis.scoring.review import Review
@@ -116,17 +116,21 @@ def _with_or_without_spo2(by_heart: Judgement, with_spo2: Judgement) -> Judgemen
 
 
 def _rests_on_gaps_in_flat_spo2(chosen: Judgement, by_heart: Judgement) -> bool:
-    oximetry, scored = chosen.measures.oximetry, by_heart.measures.scored
-    witnessed = [m for m in scored if m.evidence.spo2_valid_s and not m.spo2_excluded]
+    oximetry = chosen.measures.oximetry
     return (
         chosen.decision == by_heart.decision == "apnea"
         and oximetry is not None
-        and is_long_enough(oximetry)
+        and has_enough_spo2(oximetry)
         and (oximetry.coverage or 0) < _WHOLE_SPO2_COVERAGE
         and not desaturates_often(oximetry)
-        and burden(witnessed) >= _LEAST_WITNESSED_SHARE * burden(scored)
+        and _spo2_saw_the_apnea(by_heart.measures)
         and not _is_beyond_healthy(by_heart.measures)
     )
+
+
+def _spo2_saw_the_apnea(of_heart: NightMeasures) -> bool:
+    witnessed = [m for m in of_heart.scored if m.evidence.spo2_valid_s and not m.spo2_excluded]
+    return burden(witnessed) >= _LEAST_WITNESSED_SHARE * burden(of_heart.scored)
 
 
 def _is_beyond_healthy(of_heart: NightMeasures) -> bool:

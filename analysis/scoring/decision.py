@@ -9,7 +9,7 @@ from analysis.scoring.figures import MILD_AHI, Decision
 from analysis.scoring.margins import coarse_spo2_margin, non_sinus_share
 from analysis.scoring.measures import NightMeasures
 from analysis.scoring.obstacles import ENOUGH_TO_RULE_IN_MINUTES
-from analysis.scoring.oxygen import oxygen_doubts, oxygen_shows_apnea
+from analysis.scoring.oxygen import has_enough_spo2, oxygen_doubts, oxygen_shows_apnea
 from analysis.scoring.readings import Reading
 from analysis.scoring.reasons import Reason
 from analysis.scoring.words import hours_and_minutes
@@ -65,9 +65,12 @@ def _beside_the_oximeter(obstacle: Reason) -> Reason:
 
 
 def _spo2_shows_apnea(measures: NightMeasures) -> Iterator[Reason]:
-    valid_minutes = measures.oximetry.valid_minutes if measures.oximetry else 0
-    is_long_enough = min(len(measures.scored), valid_minutes) >= ENOUGH_TO_RULE_IN_MINUTES
-    if measures.reading is Reading.BY_SPO2 and is_long_enough and _reaches_apnea_bound(measures):
+    if (
+        measures.reading is Reading.BY_SPO2
+        and len(measures.scored) >= ENOUGH_TO_RULE_IN_MINUTES
+        and has_enough_spo2(measures.oximetry)
+        and _reaches_apnea_bound(measures)
+    ):
         text = f"The SpO2 shows the pattern of apnea in {measures.apnea_minutes_per_hour:.0f}"
         yield Reason("spo2-pattern", f"{text} minutes of each hour.")
 

@@ -30,7 +30,7 @@ class _Slope:
 # robustness`. Slight jitter already hides a small breathing swing; more adds little to that.
 _FOR_APNEA = (_Slope(0.02, 1.5), _Slope(0.02, 2), _Slope(0.006, 100, most=0.6))
 _FOR_NORMAL = (_Slope(0.05, 1), _Slope(0.05, 1.5), _Slope(0.012, 30))
-# For the SpO2's step in points. Rounding makes a fall of the least drift, and hides no deep one.
+# For the SpO2's step in points. Rounding turns slight drift into a fall, and hides no deep one.
 _FOR_COARSE_SPO2 = _Slope(1, 1.25, most=1.5)
 
 

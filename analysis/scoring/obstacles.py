@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from analysis.scoring.calibration import ENOUGH_MINUTES, Calibration
 from analysis.scoring.margins import jitter_s, non_sinus_share
 from analysis.scoring.measures import NightMeasures
+from analysis.scoring.oxygen import has_enough_spo2
 from analysis.scoring.reasons import Reason
 from analysis.scoring.review import CONDITIONS
 from analysis.scoring.words import hours_and_minutes
@@ -39,8 +40,8 @@ def obstacles_without_a_heart(measures: NightMeasures) -> list[Reason]:
     found = [Reason("oximeter-alone", text)]
     if "under-18" in measures.conditions:
         found.append(Reason("under-18", CONDITIONS["under-18"].text))
-    valid_minutes = measures.oximetry.valid_minutes if measures.oximetry else 0
-    if valid_minutes < ENOUGH_TO_RULE_IN_MINUTES:
+    if not has_enough_spo2(measures.oximetry):
+        valid_minutes = measures.oximetry.valid_minutes if measures.oximetry else 0
         amount = f"Only {hours_and_minutes(valid_minutes)}" if valid_minutes else "Almost none"
         text = f"{amount} of the SpO2 is valid. An oximeter needs 2 hours to show sleep apnea."
         found.append(Reason("too-little-signal", text))

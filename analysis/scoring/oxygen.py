@@ -13,7 +13,7 @@ ADEQUATE_COVERAGE = 0.7
 _FEWEST_VALID_MINUTES = 10
 _DEEPER_FALL_POINTS = 4
 #: As many deep falls as moderate apnea has events, for two hours, show apnea by themselves.
-_APNEA_ODI_4, _APNEA_VALID_MINUTES = 15, 120
+_APNEA_ODI_4, _ENOUGH_VALID_MINUTES = 15, 120
 #: Any of these rules out "normal". Healthy sleepers have some falls of 3 points.
 _FREQUENT_ODI_3, _FREQUENT_ODI_4, LONG_HYPOXAEMIA_MINUTES = 10, 5, 10
 
@@ -46,14 +46,14 @@ def oximetry_figures(night: Sequence[Minute], events: Sequence[Event]) -> Oximet
 
 def oxygen_shows_apnea(figures: OximetryFigures | None, margin: float) -> Iterator[Reason]:
     """``margin`` is a factor on the bound, for a coarse oximeter."""
-    if figures and is_long_enough(figures) and figures.odi_4 >= margin * _APNEA_ODI_4:
+    if figures and has_enough_spo2(figures) and figures.odi_4 >= margin * _APNEA_ODI_4:
         text = f"The oximeter shows sleep apnea: ODI 4% is {figures.odi_4:.0f} an hour."
         yield Reason("desaturations", text)
 
 
-def is_long_enough(figures: OximetryFigures) -> bool:
+def has_enough_spo2(figures: OximetryFigures | None) -> bool:
     """To show apnea, or to speak against it."""
-    return figures.valid_minutes >= _APNEA_VALID_MINUTES
+    return figures is not None and figures.valid_minutes >= _ENOUGH_VALID_MINUTES
 
 
 def desaturates_often(figures: OximetryFigures) -> bool:

@@ -146,13 +146,16 @@ def test_only_a_reading_of_the_heart_has_a_calibration_with_the_edr():
 
 
 @pytest.mark.parametrize(
-    ("result", "words"),
+    ("scored", "words"),
     [
-        (oximeter_alone(by_spo2=0.9), "Only an oximeter was recorded, so there is no AHI."),
-        (night(minutes(400, spo2=96, by_spo2=0.9, present=0.5)), "too many gaps to estimate"),
-        (oximeter_alone(count=100), "1 h 40 min"),
-        (oximeter_alone(spo2=None), "Almost none"),
+        (lambda: oximeter_alone(by_spo2=0.9), "Only an oximeter was recorded, so there is no AHI."),
+        (
+            lambda: night(minutes(400, spo2=96, by_spo2=0.9, present=0.5)),
+            "too many gaps to estimate",
+        ),
+        (lambda: oximeter_alone(count=100), "1 h 40 min"),
+        (lambda: oximeter_alone(spo2=None), "Almost none"),
     ],
 )
-def test_the_last_reason_says_what_was_lacking(result, words):
-    assert words in result.reasons[-1].text
+def test_the_last_reason_says_what_was_lacking(scored, words):
+    assert words in scored().reasons[-1].text
