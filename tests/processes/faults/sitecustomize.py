@@ -21,8 +21,9 @@ def on_event(event, arguments):
     if "worker" in sys.orig_argv:
         if name.endswith("crashes-its-worker.edf"):
             os.kill(os.getpid(), signal.SIGKILL)
-        # By now the analysis has run, and half of its signals are stored.
-        if name.endswith("night.npz"):
+        # By now the analysis has run, and half of night_edf's signals are stored. The rest is more
+        # than SQLite's log can free on a full disk.
+        if name.endswith("/9.npz"):
             stall(gate)
         if name.endswith("in-a-zip.edf") and mode == "r":
             stall(gate)
